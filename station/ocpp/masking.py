@@ -1,0 +1,115 @@
+"""Hide the secrets in a frame before it is logged or traced.
+
+Frames are logged before they are validated, so nothing here relies on a frame having the right shape, and in
+doubt a value is hidden. A masked frame is as valid as the original, so a trace can still be replayed.
+"""
+
+import re
+from collections.abc import Mapping
+from typing import Any, Final
+
+from pydantic_core import from_json, to_json
+
+from station.ocpp.limits import MAX_DEPTH, MAX_FRAME_BYTES
+
+__all__ = ["MASK", "is_secret", "mask", "mask_text", "mask_urls"]
+
+MASK: Final = "*" * 16
+"""Stands for a secret of any length. It fits every field that holds one, and is long enough for a password."""
+
+_SECRET_FIELDS: Final = frozenset({"password", "apnpassword", "simpin", "key", "basicauthpassword"})
+_VALUE_FIELDS: Final = frozenset({"attributevalue", "actualvalue", "value"})
+_SECRET_VARIABLES: Final = ("password", "simpin", "vpnkey", "networkconnectionprofiles")
+_PUBLIC_TOKEN_TYPES: Final = ("Central", "eMAID", "ISO14443", "ISO15693", "Local", "MacAddress", "NoAuthorization")
+
+# Up to the last `@` before the path: people leave `@`, `#` and `?` in passwords unescaped, and after a colon, `/`.
+_URL_USER = re.compile(r"(?<=://)(?:[^/\s:]{0,512}:(?!\d+/)[^\s]{0,512}?(?=@))?[^/\s]{0,512}(?=@)")
+_URL_PARAMETER = re.compile(
+    r"([?&;][\w.-]{0,40}(?:pass|password|pwd|secret|token|key|sig|signature|credential|auth)=)([^&#\s]+)", re.IGNORECASE
+)
+_HEAD = re.compile(r'\s*\[\s*\d\s*,\s*"[\w.:-]{1,36}"(?:\s*,\s*"[A-Za-z0-9]{1,40}")?', re.ASCII)
+
+
+def mask(frame: list[Any]) -> list[Any]:
+    """A copy of a frame, given as a list, without its secrets."""
+    masked = [_mask(item, MAX_DEPTH) for item in frame]
+    if frame and frame[0] == 2:  # a payload that is not JSON data, such as JSON encoded twice, cannot be searched
+        masked[3:] = [MASK if isinstance(item, str) else item for item in masked[3:]]
+    return masked
+
+
+def mask_text(data: str | bytes) -> str:
+    """A WebSocket message as one line of JSON without its secrets, or, if it is no array, only its start and size."""
+    try:
+        frame = from_json(data, allow_inf_nan=False) if len(data) <= MAX_FRAME_BYTES else None
+    except (TypeError, ValueError):
+        frame = None
+    if isinstance(frame, list):
+        text = to_json(mask(frame), inf_nan_mode="null").decode()
+        return (
+            text
+            if text.isprintable()
+            else to_json(mask(frame), inf_nan_mode="null", ensure_ascii=True).decode().replace("\x7f", "\\u007f")
+        )
+    start, unit = (data[:128], "characters") if isinstance(data, str) else (data[:128].decode("latin-1"), "bytes")
+    head = _HEAD.match(start)
+    return f"{''.join(head[0].split()) if head else ''}<unreadable, {len(data)} {unit}>"
+
+
+def mask_urls(text: str) -> str:
+    """The text without the credentials in its URLs. It never grows, so it still fits its field."""
+    if "://" not in text:
+        return text
+    if "@" in text:
+        text = _URL_USER.sub(lambda user: MASK[: min(3, len(user[0]))], text)
+    return _URL_PARAMETER.sub(lambda parameter: parameter[1] + MASK[: min(3, len(parameter[2]))], text)
+
+
+def is_secret(key: str, members: Mapping[str, Any]) -> bool:
+    """Whether the member `key` of an object is a secret, going by its name and the other members."""
+    name = _folded(key)
+    if name == "idtoken":
+        return not _is_structured(members[key]) and members.get("type") not in _PUBLIC_TOKEN_TYPES
+    if name == "attributevalue":
+        return not _names_public_variable(members)
+    return name in _SECRET_FIELDS
+
+
+def _mask(value: Any, depth: int, secret_variable: bool = False) -> Any:
+    if isinstance(value, str):
+        return mask_urls(value)
+    if not isinstance(value, dict | list):
+        return value
+    if not depth:
+        return MASK
+    if isinstance(value, list):
+        return [_mask(item, depth - 1, secret_variable) for item in value]
+    if "variable" in value:
+        secret_variable = not _names_public_variable(value)
+    return {
+        key: _hidden(item)
+        if is_secret(key, value) or (secret_variable and _folded(key) in _VALUE_FIELDS)
+        else _mask(item, depth - 1, secret_variable)
+        for key, item in value.items()
+    }
+
+
+def _hidden(value: object) -> object:
+    if value is None or value == "":
+        return value
+    return 0 if isinstance(value, int | float) else MASK
+
+
+def _names_public_variable(members: Mapping[str, Any]) -> bool:
+    variable = members.get("variable")
+    name = variable.get("name") if isinstance(variable, dict) else None
+    return isinstance(name, str) and not any(word in _folded(name) for word in _SECRET_VARIABLES)
+
+
+def _is_structured(value: object) -> bool:
+    """Whether an `idToken` member is a whole IdToken, which is judged by its own members."""
+    return not isinstance(value, str | int | float | list)
+
+
+def _folded(name: str) -> str:
+    return name.casefold().replace("_", "")
