@@ -1,0 +1,10 @@
+"""The station's machines, one a file, in the order in which a reviewer meets them."""
+
+from statemachines.machines.delivery import DELIVERY
+from statemachines.table import Table
+
+TABLES: tuple[Table, ...] = (
+    DELIVERY,
+)  # fmt: skip
+
+__all__ = ["TABLES"]

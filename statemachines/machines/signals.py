@@ -1,0 +1,21 @@
+"""The events that machines raise for each other.
+
+A signal raised at an EVSE reaches that EVSE's machines and the station's. One raised by the station reaches all.
+"""
+
+from statemachines import Broadcast
+
+
+class Signal(Broadcast):
+    # The link and the registration
+    link_up = "the WebSocket is open"
+    link_down = "the WebSocket is closed, or is being closed"
+    accepted = "the CSMS accepted a BootNotification"
+    back_after_threshold = "connected again after more than OfflineThreshold"
+
+    # Reset
+    reset_immediately = "end the transactions here for a reset"
+
+    # Charging
+    transaction_started = "a transaction opened"
+    transaction_ended = "a transaction closed, and its last event is in the queue"

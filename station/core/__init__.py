@@ -1,0 +1,1 @@
+"""The station without I/O: the step loop, and one module or folder per functional block."""

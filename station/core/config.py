@@ -1,0 +1,66 @@
+"""A station's factory settings, and what its hardware can do. Both are fixed while it runs."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True, kw_only=True)
+class EvseConfig:
+    connectors: tuple[str, ...] = ("cType2",)
+    """The type of each connector, numbered from 1."""
+    max_current: float = 32
+    """Amperes on each phase."""
+    phases: int = 3
+    voltage: float = 230
+    """Volts from a phase to neutral."""
+    fixed_cable: bool = False
+    """The cable belongs to the station, so there is nothing to lock."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class NetworkConfig:
+    url: str
+    slot: int = 1
+    security_profile: int = 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class CertificateConfig:
+    """Certificates and the key as PEM text."""
+
+    csms_roots: tuple[str, ...] = ()
+    system_roots: bool = False
+    """Trust the operating system's roots too."""
+    manufacturer_roots: tuple[str, ...] = ()
+    station_certificate: str | None = None
+    station_key: str | None = field(default=None, repr=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Config:
+    identity: str
+    networks: tuple[NetworkConfig, ...]
+    """In order of priority."""
+    vendor: str = "ocpp-station"
+    model: str = "Station"
+    serial_number: str | None = None
+    firmware_version: str | None = None
+    password: str | None = field(default=None, repr=False)
+    evses: tuple[EvseConfig, ...] = (EvseConfig(),)
+    certificates: CertificateConfig = CertificateConfig()
+    variables: Mapping[str, str] = field(default_factory=dict)
+    """Values in their OCPP spelling, by `Component.Variable` or `Component.Variable[Instance]`."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Capabilities:
+    """The optional parts of the hardware port that the host supplies."""
+
+    lock: bool = False
+    limit: bool = False
+    display: bool = False
+    firmware: bool = False
+    signed_meter: bool = False
+    measurands: tuple[str, ...] = ("Energy.Active.Import.Register",)
+    interfaces: tuple[str, ...] = ()
+    """The OCPP interfaces that the host can select. With none, a profile's interface is not looked at."""

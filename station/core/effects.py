@@ -1,0 +1,186 @@
+"""Everything that the core can ask for.
+
+A step's `Commit`, if it has one, comes first. The runtime carries out the rest in order once that is stored,
+except that it cuts power at once.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from statemachines import Event, Row, State, Table
+from station.ocpp.frames import Frame
+
+
+class Effect:
+    __slots__ = ()
+
+
+# The store
+
+
+@dataclass(frozen=True, slots=True)
+class Commit(Effect):
+    """JSON values by collection and key, stored all or not at all. None deletes."""
+
+    writes: Mapping[tuple[str, str], Any] = field(repr=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Fetch(Effect):
+    """Read up to `limit` records whose keys follow `after`, and answer with `Fetched`."""
+
+    tag: str
+    collection: str
+    after: str
+    limit: int
+
+
+# The link
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Connect(Effect):
+    """Make one attempt, and answer with `LinkOpened` or `LinkFailed`."""
+
+    url: str
+    """Complete, with the identity."""
+    security_profile: int
+    credentials: tuple[str, str] | None = field(default=None, repr=False)
+    roots: tuple[str, ...] = field(default=(), repr=False)
+    system_roots: bool = False
+    allow_wildcards: bool = False
+    certificate_chain: str | None = field(default=None, repr=False)
+    key_id: str | None = None
+    """Names the certificate's private key in the key store."""
+    interface: str | None = None
+    ping_interval: float = 0
+    timeout: float = 30
+
+
+@dataclass(frozen=True, slots=True)
+class Disconnect(Effect):
+    """Close the link, after the frames sent so far, or give up the attempt."""
+
+
+@dataclass(frozen=True, slots=True)
+class SetPingInterval(Effect):
+    seconds: float
+
+
+@dataclass(frozen=True, slots=True)
+class Send(Effect):
+    frame: Frame = field(repr=False)
+
+
+# The hardware. Commands for one EVSE are carried out in order.
+
+
+@dataclass(frozen=True, slots=True)
+class Power(Effect):
+    evse: int
+    connector: int
+    on: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Lock(Effect):
+    evse: int
+    connector: int
+    locked: bool
+
+
+@dataclass(frozen=True, slots=True)
+class ReadMeter(Effect):
+    evse: int
+    context: str
+    """Why, as OCPP's reading context; a meter that signs may need it."""
+
+
+@dataclass(frozen=True, slots=True)
+class Limit(Effect):
+    evse: int
+    value: float
+    unit: Literal["A", "W"]
+    phases: int
+    phase_to_use: int | None = None
+
+
+Prompt = Literal["authorizing", "accepted", "refused", "plug_in", "timed_out", "choose_transactions"]
+
+
+@dataclass(frozen=True, slots=True)
+class Show(Effect):
+    evse: int
+    prompt: Prompt
+
+
+@dataclass(frozen=True, slots=True)
+class Reboot(Effect):
+    """This core is finished. Restart the hardware, then start a new core from the store."""
+
+
+# The host
+
+
+@dataclass(frozen=True, slots=True)
+class HandleDataTransfer(Effect):
+    ticket: str
+    vendor_id: str
+    message_id: str | None
+    data: Any
+
+
+@dataclass(frozen=True, slots=True)
+class DataTransferAnswered(Effect):
+    """The CSMS's answer; no status when none came."""
+
+    ticket: int
+    status: str | None
+    data: Any = None
+
+
+# Notices: nothing to carry out, only to tell
+
+
+class Notice(Effect):
+    __slots__ = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Transition(Notice):
+    """A row fired."""
+
+    table: Table = field(repr=False)
+    row: Row = field(repr=False)
+    source: State
+    event: Event
+    target: State
+    evse: int | None
+    connector: int | None
+
+
+@dataclass(frozen=True, slots=True)
+class AuthorizationResult(Notice):
+    evse: int
+    token: str
+    """Masked when it is a KeyCode."""
+    type: str
+    status: str
+    decided_by: Literal["CSMS", "LocalList", "Cache", "Station"]
+
+
+@dataclass(frozen=True, slots=True)
+class VariableChanged(Notice):
+    """The CSMS set a variable. A write-only one comes without its value."""
+
+    name: str
+    value: str | None
+    evse_id: int | None = None
+    connector_id: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Log(Notice):
+    level: Literal["info", "warning", "error"]
+    message: str

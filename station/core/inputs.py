@@ -1,0 +1,216 @@
+"""Everything that can happen to the core. Inputs are plain data, so a run can be recorded and replayed.
+
+An input with an `evse` goes to that EVSE's blocks and to the station's.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any, Literal
+
+from station.core.readings import MeterReading
+
+
+class Input:
+    __slots__ = ()
+
+
+# The runtime
+
+
+@dataclass(frozen=True, slots=True)
+class Start(Input):
+    """The first input of every core."""
+
+    wall_clock: datetime
+    seed: bytes = field(repr=False)
+    """Random bytes, new at each start. Every id and every random wait derives from them."""
+    stored: Mapping[str, Mapping[str, Any]] = field(default_factory=dict, repr=False)
+    """The stored records by collection and key, but for the collections in `PAGED`."""
+    present: tuple[Input, ...] = ()
+    """What the hardware has reported and still holds, such as a cable that stayed in through a reboot."""
+
+    def records(self, collection: str) -> Mapping[str, Any]:
+        return self.stored.get(collection, {})
+
+
+PAGED = frozenset({"queue"})
+"""Collections too long to load whole. The core asks for them with `Fetch`."""
+
+
+@dataclass(frozen=True, slots=True)
+class Stop(Input):
+    """The host shuts the station down: power goes off and transactions end."""
+
+
+@dataclass(frozen=True, slots=True)
+class TimerDue(Input):
+    key: str
+
+
+@dataclass(frozen=True, slots=True)
+class Fetched(Input):
+    """The answer to `Fetch`: keys and values in key order."""
+
+    tag: str
+    records: tuple[tuple[str, Any], ...] = field(repr=False)
+
+
+@dataclass(frozen=True, slots=True)
+class StoreFailed(Input):
+    """A commit failed. The runtime keeps its writes and tries them again."""
+
+    cause: str
+
+
+@dataclass(frozen=True, slots=True)
+class StoreRecovered(Input):
+    """Every write so far is stored."""
+
+
+# The link. After `Disconnect`, the runtime reports nothing more about that attempt or link.
+
+LinkFault = Literal["unreachable", "credentials", "handshake", "csms_certificate", "tls_version", "tls_cipher_suite"]
+
+
+@dataclass(frozen=True, slots=True)
+class LinkOpened(Input):
+    pass
+
+
+@dataclass(frozen=True, slots=True)
+class LinkFailed(Input):
+    """An attempt to connect failed."""
+
+    fault: LinkFault
+    detail: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class LinkLost(Input):
+    """An open link closed, and the core had not asked for it."""
+
+    detail: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class FrameReceived(Input):
+    data: str | bytes = field(repr=False)
+
+
+# What the hardware sees
+
+
+@dataclass(frozen=True, slots=True)
+class Parked(Input):
+    evse: int
+
+
+@dataclass(frozen=True, slots=True)
+class Departed(Input):
+    evse: int
+
+
+@dataclass(frozen=True, slots=True)
+class Plugged(Input):
+    evse: int
+    connector: int = 1
+
+
+@dataclass(frozen=True, slots=True)
+class Unplugged(Input):
+    """With `ev_side`, the cable left the vehicle only; a loose cable is still in the station."""
+
+    evse: int
+    ev_side: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Suspended(Input):
+    """The vehicle draws nothing. This holds, also before plugging in, until it resumes or is unplugged."""
+
+    evse: int
+
+
+@dataclass(frozen=True, slots=True)
+class Resumed(Input):
+    evse: int
+
+
+@dataclass(frozen=True, slots=True)
+class TokenPresented(Input):
+    """A start button is the type `NoAuthorization` with an empty token."""
+
+    evse: int
+    token: str = field(repr=False)
+    type: str = "ISO14443"
+
+
+@dataclass(frozen=True, slots=True)
+class TransactionsChosen(Input):
+    """The holder of a master pass picked the EVSEs whose transactions are to stop."""
+
+    evses: tuple[int, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Faulted(Input):
+    evse: int
+    cause: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Repaired(Input):
+    evse: int
+
+
+# The hardware's answers
+
+
+@dataclass(frozen=True, slots=True)
+class MeterRead(Input):
+    """The answer to every `ReadMeter`; without a reading when the meter failed."""
+
+    evse: int
+    reading: MeterReading | None
+
+
+@dataclass(frozen=True, slots=True)
+class LockMoved(Input):
+    """The answer to every `Lock`: what was asked for, and whether it worked."""
+
+    evse: int
+    locked: bool
+    succeeded: bool = True
+
+
+# The host
+
+
+@dataclass(frozen=True, slots=True)
+class VariableWritten(Input):
+    """The host writes a variable, also one that is read-only to the CSMS."""
+
+    name: str
+    value: str = field(repr=False)
+    evse_id: int | None = None
+    connector_id: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class DataTransferAsked(Input):
+    """The host sends a DataTransfer. `DataTransferAnswered` follows under the same ticket."""
+
+    ticket: int
+    vendor_id: str
+    message_id: str | None = None
+    data: Any = None
+
+
+@dataclass(frozen=True, slots=True)
+class DataTransferHandled(Input):
+    """The answer to every `HandleDataTransfer`."""
+
+    ticket: str
+    status: Literal["Accepted", "Rejected", "UnknownMessageId", "UnknownVendorId"]
+    data: Any = None
