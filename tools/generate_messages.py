@@ -219,7 +219,7 @@ def generate(directory: Path) -> None:
     paths = {directory / f"{module}.py": source for module, source in sources.items()}
     for path, source in paths.items():
         path.write_text(source, encoding="utf-8")
-    options = ["--quiet", "--no-cache", "--config", ROOT / "pyproject.toml"]
+    options = ["--quiet", "--no-cache", "--config", str(ROOT / "pyproject.toml")]
     for command in (["check", "--fix-only", "--select", "I,RUF022"], ["format"]):
         subprocess.run([sys.executable, "-m", "ruff", *command, *options, *paths], cwd=ROOT, check=True)
 

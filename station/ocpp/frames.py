@@ -154,7 +154,7 @@ def _frame(items: list[Any]) -> Frame:
         raise OcppError("MessageTypeNotSupported", "The message type is not 2, 3 or 4")
     if len(items) < 2 or not _is_id(items[1]):
         raise OcppError(
-            "RpcFrameworkError", f"The message id is not a string of 1 to {limits.MAX_ID_LENGTH} characters"
+            "RpcFrameworkError", f"The message id is not a string of up to {limits.MAX_ID_LENGTH} characters"
         )
     match items:
         case [2, message_id, str(action), payload]:
@@ -217,7 +217,7 @@ def _check_bounds(items: list[Any]) -> None:
 def _is_id(value: object) -> bool:
     return (
         isinstance(value, str)
-        and 0 < len(value) <= limits.MAX_ID_LENGTH
+        and len(value) <= limits.MAX_ID_LENGTH
         and (value.isascii() or _encodable(value) == value)
     )
 

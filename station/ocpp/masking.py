@@ -1,7 +1,7 @@
 """Hide the secrets in a frame before it is logged or traced.
 
 Frames are logged before they are validated, so nothing here relies on a frame having the right shape, and in
-doubt a value is hidden. A masked frame is as valid as the original, so a trace can still be replayed.
+doubt a value is hidden. A valid frame is still valid once masked, so a trace can still be replayed.
 """
 
 import re
@@ -12,7 +12,7 @@ from pydantic_core import from_json, to_json
 
 from station.ocpp.limits import MAX_DEPTH, MAX_FRAME_BYTES
 
-__all__ = ["MASK", "is_secret", "mask", "mask_text", "mask_urls"]
+__all__ = ["MASK", "is_secret", "mask", "mask_string", "mask_text"]
 
 MASK: Final = "*" * 16
 """Stands for a secret of any length. It fits every field that holds one, and is long enough for a password."""
@@ -27,15 +27,15 @@ _URL_USER = re.compile(r"(?<=://)(?:[^/\s:]{0,512}:(?!\d+/)[^\s]{0,512}?(?=@))?[
 _URL_PARAMETER = re.compile(
     r"([?&;][\w.-]{0,40}(?:pass|password|pwd|secret|token|key|sig|signature|credential|auth)=)([^&#\s]+)", re.IGNORECASE
 )
+_MAX_URLS: Final = 32  # in one string; bounds the time spent searching
+# A payload inside a string: JSON encoded twice, or our own call repeated in the text of a CALLERROR.
+_QUOTED_SECRET = re.compile(r"""(?:keycode|password|sim_?pin|["']key)\\*["']""", re.IGNORECASE)
 _HEAD = re.compile(r'\s*\[\s*\d\s*,\s*"[\w.:-]{1,36}"(?:\s*,\s*"[A-Za-z0-9]{1,40}")?', re.ASCII)
 
 
 def mask(frame: list[Any]) -> list[Any]:
     """A copy of a frame, given as a list, without its secrets."""
-    masked = [_mask(item, MAX_DEPTH) for item in frame]
-    if frame and frame[0] == 2:  # a payload that is not JSON data, such as JSON encoded twice, cannot be searched
-        masked[3:] = [MASK if isinstance(item, str) else item for item in masked[3:]]
-    return masked
+    return [_mask(item, MAX_DEPTH) for item in frame]
 
 
 def mask_text(data: str | bytes) -> str:
@@ -45,21 +45,21 @@ def mask_text(data: str | bytes) -> str:
     except (TypeError, ValueError):
         frame = None
     if isinstance(frame, list):
-        text = to_json(mask(frame), inf_nan_mode="null").decode()
-        return (
-            text
-            if text.isprintable()
-            else to_json(mask(frame), inf_nan_mode="null", ensure_ascii=True).decode().replace("\x7f", "\\u007f")
-        )
+        return _printable_json(mask(frame))
     start, unit = (data[:128], "characters") if isinstance(data, str) else (data[:128].decode("latin-1"), "bytes")
     head = _HEAD.match(start)
     return f"{''.join(head[0].split()) if head else ''}<unreadable, {len(data)} {unit}>"
 
 
-def mask_urls(text: str) -> str:
-    """The text without the credentials in its URLs. It never grows, so it still fits its field."""
-    if "://" not in text:
+def mask_string(text: str) -> str:
+    """The text without URL credentials, and hidden whole if it quotes a secret. It never grows, so it still fits."""
+    if ('"' in text or "'" in text) and _QUOTED_SECRET.search(text):
+        return MASK[: len(text)]
+    urls = text.count("://")
+    if not urls:
         return text
+    if urls > _MAX_URLS:
+        return MASK
     if "@" in text:
         text = _URL_USER.sub(lambda user: MASK[: min(3, len(user[0]))], text)
     return _URL_PARAMETER.sub(lambda parameter: parameter[1] + MASK[: min(3, len(parameter[2]))], text)
@@ -69,7 +69,10 @@ def is_secret(key: str, members: Mapping[str, Any]) -> bool:
     """Whether the member `key` of an object is a secret, going by its name and the other members."""
     name = _folded(key)
     if name == "idtoken":
-        return not _is_structured(members[key]) and members.get("type") not in _PUBLIC_TOKEN_TYPES
+        # The name is used twice: for a whole IdToken, judged by its own members, and for the value beside `type`.
+        if "type" in members:
+            return members["type"] not in _PUBLIC_TOKEN_TYPES
+        return isinstance(members[key], str | int | float | list)
     if name == "attributevalue":
         return not _names_public_variable(members)
     return name in _SECRET_FIELDS
@@ -77,7 +80,7 @@ def is_secret(key: str, members: Mapping[str, Any]) -> bool:
 
 def _mask(value: Any, depth: int, secret_variable: bool = False) -> Any:
     if isinstance(value, str):
-        return mask_urls(value)
+        return mask_string(value)
     if not isinstance(value, dict | list):
         return value
     if not depth:
@@ -94,6 +97,13 @@ def _mask(value: Any, depth: int, secret_variable: bool = False) -> Any:
     }
 
 
+def _printable_json(frame: list[Any]) -> str:
+    text = to_json(frame, inf_nan_mode="null").decode()
+    if text.isprintable():
+        return text
+    return to_json(frame, inf_nan_mode="null", ensure_ascii=True).decode().replace("\x7f", "\\u007f")
+
+
 def _hidden(value: object) -> object:
     if value is None or value == "":
         return value
@@ -104,11 +114,6 @@ def _names_public_variable(members: Mapping[str, Any]) -> bool:
     variable = members.get("variable")
     name = variable.get("name") if isinstance(variable, dict) else None
     return isinstance(name, str) and not any(word in _folded(name) for word in _SECRET_VARIABLES)
-
-
-def _is_structured(value: object) -> bool:
-    """Whether an `idToken` member is a whole IdToken, which is judged by its own members."""
-    return not isinstance(value, str | int | float | list)
 
 
 def _folded(name: str) -> str:

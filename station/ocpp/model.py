@@ -84,17 +84,18 @@ class Model(BaseModel):
         return payload
 
     def __repr_args__(self) -> Iterator[tuple[str | None, Any]]:
-        """Show the fields that are present, and no secret."""
-        from station.ocpp.masking import MASK, is_secret, mask_urls
+        """Show the fields that are present, but no secret, nor a value being set: a vendor's may be one."""
+        from station.ocpp.masking import MASK, is_secret, mask_string
 
         fields = {wire_name(name): value for name, value in self.__dict__.items()}
         for name, value in self.__dict__.items():
             if value is None:
                 continue
-            if is_secret(wire_name(name), fields):
+            being_set = name == "attribute_value" and type(self).__name__ == "SetVariableData"
+            if being_set or is_secret(wire_name(name), fields):
                 yield name, MASK
             else:
-                yield name, mask_urls(value) if isinstance(value, str) else value
+                yield name, mask_string(value) if isinstance(value, str) else value
 
 
 class Request(Model):
