@@ -12,6 +12,7 @@ class Signal(Broadcast):
     link_down = "the WebSocket is closed, or is being closed"
     accepted = "the CSMS accepted a BootNotification"
     back_after_threshold = "connected again after more than OfflineThreshold"
+    outbox_drained = "every call of the station has been answered or given up"
 
     # Reset
     reset_immediately = "end the transactions here for a reset"
@@ -19,3 +20,4 @@ class Signal(Broadcast):
     # Charging
     transaction_started = "a transaction opened"
     transaction_ended = "a transaction closed, and its last event is in the queue"
+    evse_idle = "the EVSE has no transaction and no power any more"

@@ -1,6 +1,13 @@
 """Time as the core knows it: a monotonic reading that is handed in, and an offset to the CSMS's time."""
 
 from datetime import UTC, datetime
+from typing import NamedTuple
+
+
+class ClockSet(NamedTuple):
+    """Dispatched by whoever sets the clock, for blocks that wait for a time of day."""
+
+    moved: float
 
 
 class Clock:
