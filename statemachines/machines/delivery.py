@@ -33,26 +33,25 @@ class Do(Effect):
     wait_to_retry = "wait MessageAttemptInterval times the attempts made"
     allow_retry = auto()
     give_up = "warn that a queued message is dropped"
-    stop_waiting = "cancel the time-out"
-    drop_unsent = "fail every waiting call that is not in the durable queue"
+    close_call = "forget the call in flight and its time-out"
 
 
 FAILED = (E.error, E.timed_out)
 
 # fmt: off
 DELIVERY = Table(name="delivery", per="station", initial=S.Offline, about="Sends the station's calls one at a time, and retries those that must not be lost.", lines=[
-    #   from                on                when                          to                  do                                                  per
-    Row(S.Offline,          Signal.link_up,   ALWAYS,                       S.Ready,            [],                                                 "E04.FR.01"),
-    Row(S.Ready,            E.call_ready,     ALWAYS,                       S.AwaitingResponse, [Do.send_next],                                     "J-4.1.1"),
-    Row(S.AwaitingResponse, E.result,         F.queued,                     S.Ready,            [Do.stop_waiting, Do.dequeue, Do.pass_result],      "E04.FR.02"),
-    Row(S.AwaitingResponse, E.result,         ~F.queued,                    S.Ready,            [Do.stop_waiting, Do.pass_result],                  "J-4.1.1"),
-    Row(S.AwaitingResponse, FAILED,           F.queued & F.attempts_left,   S.Ready,            [Do.stop_waiting, Do.wait_to_retry],                "E13.FR.03"),
-    Row(S.AwaitingResponse, FAILED,           F.queued & ~F.attempts_left,  S.Ready,            [Do.stop_waiting, Do.give_up, Do.dequeue],          "E13.FR.04"),
-    Row(S.AwaitingResponse, FAILED,           ~F.queued,                    S.Ready,            [Do.stop_waiting, Do.pass_failure],                 "J-4.1.1"),
-    Row(S.AwaitingResponse, Signal.link_down, F.queued,                     S.Offline,          [Do.stop_waiting, Do.drop_unsent],                  "E11.FR.01"),
-    Row(S.AwaitingResponse, Signal.link_down, ~F.queued,                    S.Offline,          [Do.stop_waiting, Do.pass_failure, Do.drop_unsent], "B04"),
-    Row(S.Ready,            Signal.link_down, ALWAYS,                       S.Offline,          [Do.drop_unsent],                                   "B04"),
-    Row(ANY,                E.retry_due,      ALWAYS,                       STAY,               [Do.allow_retry],                                   "E13.FR.03"),
+    #   from                on                when                         to                  do                                           per
+    Row(S.Offline,          Signal.link_up,   ALWAYS,                      S.Ready,            [],                                          "E04.FR.02"),
+    Row(S.Ready,            E.call_ready,     ALWAYS,                      S.AwaitingResponse, [Do.send_next],                              "J-4.1.1"),
+    Row(S.AwaitingResponse, E.result,         F.queued,                    S.Ready,            [Do.dequeue, Do.pass_result, Do.close_call], "E04.FR.02"),
+    Row(S.AwaitingResponse, E.result,         ~F.queued,                   S.Ready,            [Do.pass_result, Do.close_call],             "J-4.1.1"),
+    Row(S.AwaitingResponse, FAILED,           F.queued & F.attempts_left,  S.Ready,            [Do.wait_to_retry, Do.close_call],           "E13.FR.02 E13.FR.03"),
+    Row(S.AwaitingResponse, FAILED,           F.queued & ~F.attempts_left, S.Ready,            [Do.give_up, Do.dequeue, Do.close_call],     "E13.FR.04"),
+    Row(S.AwaitingResponse, FAILED,           ~F.queued,                   S.Ready,            [Do.pass_failure, Do.close_call],            "J-4.1.1"),
+    Row(S.AwaitingResponse, Signal.link_down, F.queued,                    S.Offline,          [Do.close_call],                             "E11.FR.01"),
+    Row(S.AwaitingResponse, Signal.link_down, ~F.queued,                   S.Offline,          [Do.pass_failure, Do.close_call],            "B04"),
+    Row(S.Ready,            Signal.link_down, ALWAYS,                      S.Offline,          [],                                          "B04"),
+    Row(ANY,                E.retry_due,      ALWAYS,                      STAY,               [Do.allow_retry],                            "E13.FR.03"),
     Ignore(ELSEWHERE, (E.result, *FAILED),                why="no call is in flight"),
     Ignore(ELSEWHERE, E.call_ready,                       why="the message waits for its turn"),
     Ignore(ELSEWHERE, (Signal.link_up, Signal.link_down), why="the link is already so"),

@@ -13,6 +13,7 @@ class Signal(Broadcast):
     accepted = "the CSMS accepted a BootNotification"
     back_after_threshold = "connected again after more than OfflineThreshold"
     outbox_drained = "every call of the station has been answered or given up"
+    store_changed = "the store has failed, or works again"
 
     # Reset
     reset_immediately = "end the transactions here for a reset"

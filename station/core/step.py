@@ -33,7 +33,7 @@ class Core:
         kernel = self._kernel
         kernel.clock.monotonic = now
         if isinstance(happened, Start):
-            kernel.clock.set(happened.wall_clock)
+            kernel.clock.start(happened.wall_clock)
             kernel.entropy = Entropy(happened.seed)
         for each in (happened, *(happened.present if isinstance(happened, Start) else ())):
             self._take(each)

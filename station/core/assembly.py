@@ -1,0 +1,36 @@
+"""Which blocks a station has, and which of them each one reads. Blocks take an input in the order made here."""
+
+from typing import NamedTuple
+
+from station.core.device_model import Variables
+from station.core.kernel import Kernel
+from station.core.messaging.csms import Csms
+from station.core.messaging.delivery import Delivery
+from station.core.messaging.inbound import Inbound
+from station.core.messaging.outbox import Outbox
+from station.core.messaging.queue import DurableQueue
+from station.core.provisioning.connection import Connection
+from station.core.provisioning.registration import Registration
+from station.core.storage import Storage
+
+
+class Parts(NamedTuple):
+    """The blocks that the step loop itself calls."""
+
+    inbound: Inbound
+    delivery: Delivery
+    variables: Variables
+
+
+def assemble(kernel: Kernel) -> Parts:
+    variables = Variables(kernel)
+    queue = DurableQueue(kernel)
+    outbox = Outbox(kernel)
+    storage = Storage(kernel)
+    csms = Csms(outbox, queue)
+
+    connection = Connection(kernel)
+    registration = Registration(kernel, outbox)
+
+    delivery = csms.delivery = Delivery(kernel, outbox, queue, storage, connection, registration)
+    return Parts(Inbound(kernel, delivery, registration, storage), delivery, variables)

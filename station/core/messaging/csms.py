@@ -1,0 +1,49 @@
+"""The CSMS, as a block sees it."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from station.core.messaging.outbox import OnReply, Outbox, Outgoing
+from station.core.messaging.queue import CAPACITY, DurableQueue
+
+if TYPE_CHECKING:
+    from station.core.messaging.delivery import Delivery
+    from station.ocpp.model import Request
+
+
+class Csms:
+    delivery: Delivery
+    """Set last by the assembly, since delivery reads blocks that send through this."""
+
+    def __init__(self, outbox: Outbox, queue: DurableQueue) -> None:
+        self._outbox = outbox
+        self._queue = queue
+
+    @property
+    def online(self) -> bool:
+        """The link is open and the station is accepted."""
+        return self.delivery.may_send(prompted=False)
+
+    @property
+    def backlog(self) -> int:
+        return self.delivery.backlog()
+
+    @property
+    def queue_is_full(self) -> bool:
+        return self._queue.length >= CAPACITY
+
+    def send(self, request: Request, on_reply: OnReply | None = None, *, prompted: bool = False) -> None:
+        """Send a call if it may go now. `on_reply` is called once: with the response, or with None."""
+        call = Outgoing(request, on_reply, prompted, self._queue.next_number)
+        if self.delivery.may_send(prompted=prompted):
+            self._outbox.put(call)
+        else:
+            self._outbox.fail(call)
+
+    def queue(self, request: Request) -> None:
+        """Store a call with this step, and deliver it in order, through outages and reboots."""
+        self._queue.append(request)
+
+    def awaits_events_of(self, transaction_id: str | None) -> bool:
+        return self._queue.holds_events_of(transaction_id)
