@@ -1,0 +1,73 @@
+"""The core of an OCPP 2.0.1 charging station, made of explicit state machines.
+
+These names are the public interface. Each is imported on first use, so that importing the package costs nothing.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from station.core.config import CertificateConfig, Config, EvseConfig, NetworkConfig
+    from station.core.effects import AuthorizationResult, Limit, Prompt, VariableChanged
+    from station.core.readings import MeterReading, Sample, SignedData
+    from station.core.step import MachineState
+    from station.runtime.blocking import BlockingStation
+    from station.runtime.config_file import ConfigError, load_config
+    from station.runtime.data_transfer import DataTransferResult
+    from station.runtime.errors import StationError, StoreError
+    from station.runtime.events import FrameReceived, FrameSent, HardwareCommand, Transition
+    from station.runtime.hardware import Hardware
+    from station.runtime.station import Station
+
+__all__ = [
+    "AuthorizationResult",
+    "BlockingStation",
+    "CertificateConfig",
+    "Config",
+    "ConfigError",
+    "DataTransferResult",
+    "EvseConfig",
+    "FrameReceived",
+    "FrameSent",
+    "Hardware",
+    "HardwareCommand",
+    "Limit",
+    "MachineState",
+    "MeterReading",
+    "NetworkConfig",
+    "Prompt",
+    "Sample",
+    "SignedData",
+    "Station",
+    "StationError",
+    "StoreError",
+    "Transition",
+    "VariableChanged",
+    "load_config",
+]
+
+_HOMES = {
+    "core.config": ("CertificateConfig", "Config", "EvseConfig", "NetworkConfig"),
+    "core.effects": ("AuthorizationResult", "Limit", "Prompt", "VariableChanged"),
+    "core.readings": ("MeterReading", "Sample", "SignedData"),
+    "core.step": ("MachineState",),
+    "runtime.blocking": ("BlockingStation",),
+    "runtime.config_file": ("ConfigError", "load_config"),
+    "runtime.data_transfer": ("DataTransferResult",),
+    "runtime.errors": ("StationError", "StoreError"),
+    "runtime.events": ("FrameReceived", "FrameSent", "HardwareCommand", "Transition"),
+    "runtime.hardware": ("Hardware",),
+    "runtime.station": ("Station",),
+}
+
+if not TYPE_CHECKING:  # a type checker would take any misspelt name for one of these
+
+    def __getattr__(name):
+        for module, names in _HOMES.items():
+            if name in names:
+                globals()[name] = value = getattr(import_module(f"{__name__}.{module}"), name)
+                return value
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__():
+        return __all__

@@ -1,0 +1,75 @@
+"""The hardware port: what a station asks of its host, in hardware terms."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Awaitable
+
+from station.core.config import Capabilities
+from station.core.effects import Limit, Prompt
+from station.core.readings import MeterReading
+
+
+class Hardware(ABC):
+    """Subclass this, and write `set_power` and `read_meter`. The station offers whatever else you override.
+
+    A method may be `async def`, or a plain function, which then runs in a worker thread. One that raises, or takes
+    longer than `timeout`, faults its EVSE and cuts its power. The calls for one EVSE come one at a time and in
+    order, except that switching power off waits for nothing. EVSEs and connectors are numbered from 1.
+    """
+
+    timeout: float = 10
+    """Seconds that one call may take."""
+    measurands: tuple[str, ...] = ("Energy.Active.Import.Register",)
+    """What the meter measures, by OCPP's names."""
+    interfaces: tuple[str, ...] = ()
+    """The network interfaces that `select_interface` takes, by OCPP's names, such as `Wired0`."""
+
+    @abstractmethod
+    def set_power(self, evse: int, connector: int, on: bool) -> Awaitable[None] | None:
+        """Offer power to the vehicle, or cut it. Power may be cut when it is off already."""
+
+    @abstractmethod
+    def read_meter(self, evse: int) -> Awaitable[MeterReading | float] | MeterReading | float:
+        """The energy register in Wh, alone or as a reading with further samples."""
+
+    def read_signed_meter(self, evse: int, context: str) -> Awaitable[MeterReading] | MeterReading:
+        """Called in place of `read_meter`, with OCPP's reading context, such as `Transaction.Begin`."""
+        raise NotImplementedError
+
+    def set_lock(self, evse: int, connector: int, locked: bool) -> Awaitable[bool | None] | bool | None:
+        """Lock or release the cable. Return False if the lock did not move."""
+        raise NotImplementedError
+
+    def set_limit(self, evse: int, limit: Limit) -> Awaitable[None] | None:
+        """Let the vehicle draw at most `limit.value`, in `limit.unit`, on `limit.phases`."""
+        raise NotImplementedError
+
+    def show(self, evse: int, prompt: Prompt) -> Awaitable[None] | None:
+        """Tell the driver, by display, light or sound."""
+        raise NotImplementedError
+
+    def reboot(self) -> Awaitable[None] | None:
+        """Restart the controller. Power is off and all is stored. If this returns, the station restarts in place."""
+        raise NotImplementedError
+
+    def select_interface(self, interface: str) -> Awaitable[None] | None:
+        """Route the next connection over one of `interfaces`. If this raises, that attempt fails."""
+        raise NotImplementedError
+
+
+def supplies(hardware: Hardware, method: str) -> bool:
+    """Whether the host wrote this optional method. Setting it to None takes an inherited one away."""
+    found = getattr(hardware, method)
+    return found is not None and getattr(found, "__func__", None) is not getattr(Hardware, method)
+
+
+def capabilities_of(hardware: Hardware) -> Capabilities:
+    return Capabilities(
+        lock=supplies(hardware, "set_lock"),
+        limit=supplies(hardware, "set_limit"),
+        display=supplies(hardware, "show"),
+        signed_meter=supplies(hardware, "read_signed_meter"),
+        measurands=tuple(hardware.measurands),
+        interfaces=tuple(hardware.interfaces) if supplies(hardware, "select_interface") else (),
+    )
