@@ -10,13 +10,21 @@ class Signal(Broadcast):
     # The link and the registration
     link_up = "the WebSocket is open"
     link_down = "the WebSocket is closed, or is being closed"
+    attempt_failed = "an attempt to connect failed"
+    reconnect_wanted = "the link must be made again, with new credentials"
     accepted = "the CSMS accepted a BootNotification"
     back_after_threshold = "connected again after more than OfflineThreshold"
     outbox_drained = "every call of the station has been answered or given up"
     store_changed = "the store has failed, or works again"
 
+    # Security
+    certificate_renewed = "reconnect, to present the station's new certificate"
+
     # Reset
     reset_immediately = "end the transactions here for a reset"
+    reset_allowed = "the work that prevented a reset is over"
+    reboot_for_firmware = "new firmware is installed, and needs a reboot"
+    rebooting = "the station reboots now"
 
     # Charging
     transaction_started = "a transaction opened"

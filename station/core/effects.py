@@ -119,6 +119,39 @@ class Show(Effect):
 class Reboot(Effect):
     """This core is finished. Restart the hardware, then start a new core from the store."""
 
+    retries: int = 0
+    """How many more times to try, if the hardware fails to."""
+
+
+@dataclass(frozen=True, slots=True)
+class ResetEvse(Effect):
+    """Restart one idle EVSE's hardware. The core carries on."""
+
+    evse: int
+    retries: int = 0
+
+
+# The key store. Private keys stay in it: the core knows them by id.
+
+FACTORY_KEY = "factory"
+"""The id of the key in the config."""
+
+
+@dataclass(frozen=True, slots=True)
+class GenerateKey(Effect):
+    """Make and keep a key, sign a request for this subject with it, and answer with `KeyGenerated`."""
+
+    key_id: str
+    common_name: str
+    organization: str
+
+
+@dataclass(frozen=True, slots=True)
+class KeepKeys(Effect):
+    """Delete every key but these. Only safe once all commits so far are stored."""
+
+    key_ids: tuple[str, ...]
+
 
 # The host
 

@@ -34,7 +34,7 @@ class Start(Input):
         return self.stored.get(collection, {})
 
 
-PAGED = frozenset({"queue"})
+PAGED = frozenset({"queue", "security_log"})
 """Collections too long to load whole. The core asks for them with `Fetch`."""
 
 
@@ -184,7 +184,27 @@ class LockMoved(Input):
     succeeded: bool = True
 
 
+# The key store
+
+
+@dataclass(frozen=True, slots=True)
+class KeyGenerated(Input):
+    """The answer to every `GenerateKey`: the signing request as PEM, or the cause of there being none."""
+
+    key_id: str
+    csr: str | None = field(repr=False)
+    cause: str = ""
+
+
 # The host
+
+
+@dataclass(frozen=True, slots=True)
+class SecurityEventReported(Input):
+    """The host saw a security event, such as TamperDetectionActivated."""
+
+    type: str
+    tech_info: str | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,0 +1,1 @@
+"""Blocks A and M: certificates, their renewal, security events and the security log."""
