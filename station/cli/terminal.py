@@ -4,16 +4,11 @@ import os
 import sys
 from typing import Final, Literal, TextIO
 
+from station.runtime.log import printable
+
 Style = Literal["plain", "bold", "dim", "red", "green", "yellow", "blue", "magenta", "cyan"]
 
 _CODES: Final = {"bold": 1, "dim": 2, "red": 31, "green": 32, "yellow": 33, "blue": 34, "magenta": 35, "cyan": 36}
-
-
-def printable(text: str) -> str:
-    """The text on one line, with control and direction characters spelled out."""
-    if text.isprintable():
-        return text
-    return "".join(each if each.isprintable() else each.encode("unicode_escape").decode() for each in text)
 
 
 def wants_colour(stream: TextIO) -> bool:

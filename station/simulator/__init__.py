@@ -1,0 +1,1 @@
+"""Simulated hardware and vehicles, and the action scripts that drive them."""
