@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Literal
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,6 +38,24 @@ class CertificateConfig:
 
 
 @dataclass(frozen=True, kw_only=True)
+class VariableConfig:
+    """A variable that the host adds to the device model. Naming a new component creates it."""
+
+    name: str
+    """`Component.Variable`; each part may have an `[Instance]`, and `:Target`, `:MinSet` or `:MaxSet` may follow."""
+    type: Literal["string", "decimal", "integer", "dateTime", "boolean", "OptionList", "SequenceList", "MemberList"]
+    value: str | float | bool | None = field(default=None, repr=False)
+    mutability: Literal["ReadOnly", "ReadWrite", "WriteOnly"] = "ReadOnly"
+    """What the CSMS may do. The host may always write."""
+    unit: str | None = None
+    minimum: float | None = None
+    maximum: float | None = None
+    options: tuple[str, ...] = ()
+    evse_id: int | None = None
+    connector_id: int | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class Config:
     identity: str
     networks: tuple[NetworkConfig, ...]
@@ -50,6 +69,7 @@ class Config:
     certificates: CertificateConfig = CertificateConfig()
     variables: Mapping[str, str] = field(default_factory=dict)
     """Values in their OCPP spelling, by `Component.Variable` or `Component.Variable[Instance]`."""
+    own_variables: tuple[VariableConfig, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
