@@ -31,17 +31,17 @@ class Do(Effect):
     report_discarded = "send the security event DiscardedRenewedClientCertificate"
 
 
+NEW_UNUSED = (S.Settled, S.TryingOld)
 ON_TRIAL = (S.TryingNew, S.TryingOld)
 
 # fmt: off
 CLIENT_CERTIFICATE = Table(name="client_certificate", per="station", initial=S.Settled, about="Switches to a renewed station certificate, and back if it cannot connect.", lines=[
     #   from         on              when                to           do                                        per
-    Row(S.Settled,   E.installed,    ~F.has_certificate, STAY,        [Do.adopt],                               "A02.FR.08"),
-    Row(S.Settled,   E.installed,    F.has_certificate,  S.TryingNew, [Do.set_aside, Do.begin_trial],           "A02.FR.08 A03.FR.08"),
+    Row(NEW_UNUSED,  E.installed,    ~F.has_certificate, S.Settled,   [Do.adopt],                               "A02.FR.08"),
+    Row(NEW_UNUSED,  E.installed,    F.has_certificate,  S.TryingNew, [Do.set_aside, Do.begin_trial],           "A02.FR.08 A03.FR.08"),
     Row(S.TryingNew, E.installed,    ALWAYS,             STAY,        [Do.begin_trial],                         "A02.FR.08"),
-    Row(S.TryingOld, E.installed,    ALWAYS,             S.TryingNew, [Do.set_aside, Do.begin_trial],           "A02.FR.08"),
     Row(S.Settled,   E.restored,     ALWAYS,             S.TryingNew, [],                                       "A02.FR.08"),
-    Row(S.TryingNew, E.switch_due,   F.presented,        STAY,        [Signal.certificate_renewed],             "A02.FR.08 A03.FR.08"),
+    Row(S.TryingNew, E.switch_due,   F.presented,        STAY,        [Signal.reconnect_wanted],                "A02.FR.08 A03.FR.08"),
     Row(S.TryingNew, E.round_failed, ALWAYS,             S.TryingOld, [Do.swap],                                "A02.FR.28 A03.FR.24"),
     Row(S.TryingOld, E.round_failed, ALWAYS,             S.TryingNew, [Do.swap],                                "A02.FR.28 A03.FR.24"),
     Row(S.TryingNew, Signal.link_up, F.presented,        S.Settled,   [Do.keep_only_this],                      "A02.FR.10 A03.FR.10"),

@@ -17,9 +17,6 @@ class Signal(Broadcast):
     outbox_drained = "every call of the station has been answered or given up"
     store_changed = "the store has failed, or works again"
 
-    # Security
-    certificate_renewed = "reconnect, to present the station's new certificate"
-
     # Reset
     reset_immediately = "end the transactions here for a reset"
     reset_allowed = "the work that prevented a reset is over"

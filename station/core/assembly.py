@@ -11,6 +11,11 @@ from station.core.messaging.outbox import Outbox
 from station.core.messaging.queue import DurableQueue
 from station.core.provisioning.connection import Connection
 from station.core.provisioning.registration import Registration
+from station.core.security.certificates import Certificates
+from station.core.security.events import SecurityEvents
+from station.core.security.log import SecurityLog
+from station.core.security.renewal import Renewal
+from station.core.security.root_management import RootManagement
 from station.core.storage import Storage
 
 
@@ -28,6 +33,12 @@ def assemble(kernel: Kernel) -> Parts:
     outbox = Outbox(kernel)
     storage = Storage(kernel)
     csms = Csms(outbox, queue)
+
+    security_log = SecurityLog(kernel)
+    certificates = Certificates(kernel, security_log)
+    SecurityEvents(kernel, csms, security_log)
+    RootManagement(kernel, certificates, security_log)
+    Renewal(kernel, csms, certificates, security_log)
 
     connection = Connection(kernel)
     registration = Registration(kernel, outbox)
