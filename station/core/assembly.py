@@ -9,8 +9,14 @@ from station.core.messaging.delivery import Delivery
 from station.core.messaging.inbound import Inbound
 from station.core.messaging.outbox import Outbox
 from station.core.messaging.queue import DurableQueue
+from station.core.provisioning.boot_reason import BootReason
 from station.core.provisioning.connection import Connection
+from station.core.provisioning.credentials import Credentials
+from station.core.provisioning.heartbeat import Heartbeat
+from station.core.provisioning.migration import Migration
 from station.core.provisioning.registration import Registration
+from station.core.provisioning.slots import Slots
+from station.core.provisioning.timekeeping import Timekeeping
 from station.core.security.certificates import Certificates
 from station.core.security.events import SecurityEvents
 from station.core.security.log import SecurityLog
@@ -40,8 +46,13 @@ def assemble(kernel: Kernel) -> Parts:
     RootManagement(kernel, certificates, security_log)
     Renewal(kernel, csms, certificates, security_log)
 
-    connection = Connection(kernel)
-    registration = Registration(kernel, outbox)
+    credentials = Credentials(kernel, certificates, security_log)
+    migration = Migration(kernel, variables, Slots(kernel), credentials)
+    connection = Connection(kernel, migration, credentials)
+    boot_reason = BootReason(kernel, security_log)
+    registration = Registration(kernel, variables, outbox, connection, boot_reason)
+    Heartbeat(kernel, csms)
+    Timekeeping(kernel, security_log)
 
     delivery = csms.delivery = Delivery(kernel, outbox, queue, storage, connection, registration)
     return Parts(Inbound(kernel, delivery, registration, storage), delivery, variables)
