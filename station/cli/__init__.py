@@ -24,7 +24,7 @@ SUCCESS: Final = 0
 FAILURE: Final = 1
 BAD_INPUT: Final = 2
 _INTERRUPTED: Final = 130  # as a shell reports SIGINT
-_PIPE_CLOSED: Final = 141  # and SIGPIPE
+PIPE_CLOSED: Final = 141  # and SIGPIPE
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -38,7 +38,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _INTERRUPTED
     except BrokenPipeError:
         discard(sys.stdout)
-        return _PIPE_CLOSED
+        return PIPE_CLOSED
     return status
 
 

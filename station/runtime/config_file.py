@@ -2,12 +2,11 @@
 
 import os
 from collections.abc import Callable, Iterator, Mapping
-from datetime import date, time
-from decimal import Decimal
 from pathlib import Path
 from typing import Any, Final
 
 from station.core.config import CertificateConfig, Config, EvseConfig, NetworkConfig
+from station.core.device_model import check_setting
 from station.runtime.config_check import CONNECTOR_TYPES, SLOTS, ConfigError, check_config
 from station.runtime.toml_tables import Table, parse_toml
 from station.runtime.user_files import InputError, find_name, read_text
@@ -153,12 +152,16 @@ def _variables(file: Table) -> dict[str, str]:
     if not isinstance(table, dict):
         raise file.error("variables", "must be one table, written [variables]")
     variables: dict[str, str] = {}
-    for name, value in _flattened(table):
-        if find_name(name, _KEYS):
-            raise InputError(f"variables: {name} belongs at the top of the file, before the first [table]")
-        if name.casefold() in map(str.casefold, variables):
+    for typed, value in _flattened(table):
+        if find_name(typed, _KEYS):
+            raise InputError(f"variables: {typed} belongs at the top of the file, before the first [table]")
+        try:
+            name, text = check_setting("".join(typed.split()), _tidied(value))
+        except ValueError as error:
+            raise InputError(f"variables: {error}") from None
+        if name in variables:
             raise InputError(f"variables: {name} is given twice")
-        variables[name] = _spelled(value)
+        variables[name] = text
     return variables
 
 
@@ -166,20 +169,12 @@ def _flattened(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, o
     """TOML reads a dotted name without quotes as tables inside each other."""
     for key, value in table.items():
         if isinstance(value, dict):
-            yield from _flattened(value, f"{prefix}{key.strip()}.")
+            yield from _flattened(value, f"{prefix}{key}.")
         else:
-            yield prefix + key.strip(), value
+            yield prefix + key, value
 
 
-def _spelled(value: object) -> str:
-    """A TOML value as OCPP spells it."""
-    match value:
-        case bool():
-            return "true" if value else "false"
-        case float():
-            return format(Decimal(repr(value)).normalize(), "f")
-        case list():
-            return ",".join(map(_spelled, value))
-        case date() | time():
-            return value.isoformat()
-    return str(value).strip()
+def _tidied(value: object) -> object:
+    if isinstance(value, float) and value.is_integer():
+        return int(value)
+    return value.strip() if isinstance(value, str) else value

@@ -37,7 +37,7 @@ def read_text(path: Path) -> str:
 
 def decode_text(data: bytes, source: str) -> str:
     """The text, with `\\n` for every kind of line end. A legacy code page is refused: we could only guess which."""
-    encoding = _encoding(data)
+    encoding = encoding_of(data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
@@ -49,7 +49,8 @@ def decode_text(data: bytes, source: str) -> str:
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _encoding(data: bytes) -> str:
+def encoding_of(data: bytes) -> str:
+    """The encoding of a text that starts with these bytes."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding

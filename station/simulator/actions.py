@@ -69,6 +69,9 @@ class Goal:
     machines: tuple[str, ...]
     evse: int | None
 
+    def covers(self, machine: str, evse: int | None) -> bool:
+        return machine in self.machines and (self.evse is None or evse in (None, self.evse))
+
 
 @dataclass(frozen=True, slots=True)
 class Expectation:
@@ -214,8 +217,8 @@ def _present(words: _Words) -> tuple[int, str, str]:
     token_type = words.name("a token type", TOKEN_TYPES) if words else "ISO14443"
     if len(numbered(token, 1)) > MAX_TOKEN_LENGTH:
         raise InputError(f"a token has at most {MAX_TOKEN_LENGTH} characters")
-    if not token.isprintable():
-        raise InputError("the token holds a control or invisible character")
+    if not token.isprintable() or "\ufffd" in token:
+        raise InputError("the token holds a control character, or is not UTF-8")
     if bool(token) == (token_type == "NoAuthorization"):
         raise InputError('only the type NoAuthorization has the empty token "", and it has no other')
     return evse, token, token_type
