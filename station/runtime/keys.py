@@ -16,7 +16,9 @@ from station.core.inputs import KeyGenerated
 if TYPE_CHECKING:
     import ssl
 
-__all__ = ["FileKeyStore", "KeyStore", "KeyStoreError", "Keys", "MemoryKeyStore"]
+    from station.core.config import Config
+
+__all__ = ["FileKeyStore", "KeyStore", "KeyStoreError", "Keys", "MemoryKeyStore", "open_keys"]
 
 _log = logging.getLogger(__name__)
 
@@ -161,6 +163,13 @@ class Keys:
         pem = key.private_bytes(forms.Encoding.PEM, forms.PrivateFormat.PKCS8, forms.NoEncryption())
         self._store.save(effect.key_id, pem)
         return request.public_bytes(forms.Encoding.PEM).decode()
+
+
+def open_keys(config: Config, data_dir: Path | None, store: KeyStore | None = None) -> Keys:
+    """The keys in the host's store if it has one, else in the data directory, else in memory."""
+    if store is None:
+        store = MemoryKeyStore() if data_dir is None else FileKeyStore(data_dir / "keys")
+    return Keys(store, config.certificates.station_key)
 
 
 def _cause(error: Exception) -> str:

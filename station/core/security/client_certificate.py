@@ -57,6 +57,7 @@ class ClientCertificate(Driver):
 
     def install(self, credential: Credential) -> None:
         if credential != self.in_use:
+            self._log.record("ReconfigurationOfSecurityParameters", "ChargingStationCertificate installed")
             self.post(E.installed, credential)
 
     @takes(LinkFailed)

@@ -15,6 +15,7 @@ from cryptography import x509
 from cryptography.hazmat.primitives.asymmetric import ec, rsa
 from cryptography.hazmat.primitives.serialization import Encoding, PublicFormat
 from cryptography.x509 import Certificate
+from cryptography.x509.oid import ExtendedKeyUsageOID
 from cryptography.x509.verification import Criticality, ExtensionPolicy, Policy, PolicyBuilder, Store
 
 CLOCK_TOLERANCE = timedelta(seconds=10)
@@ -126,7 +127,7 @@ def check_root(pem: str, now: datetime) -> Certificate:
 def check_station_chain(pem: str, roots: Iterable[str], common_name: str, now: datetime) -> list[Certificate]:
     """A02.FR.06, but for whose key it is."""
     chain = read_chain(pem)
-    verify_path(chain, roots, now, purpose=x509.ExtendedKeyUsageOID.CLIENT_AUTH)
+    verify_path(chain, roots, now, purpose=ExtendedKeyUsageOID.CLIENT_AUTH)
     subject = chain[0].subject
     if [name.value for name in subject.get_attributes_for_oid(x509.NameOID.COMMON_NAME)] != [common_name]:
         raise CertificateError("the common name is not the station's serial number")  # A00.FR.511
@@ -145,7 +146,7 @@ def verify_path(
     _check_period(leaf, now)
 
     def serves_purpose(policy: Policy, certificate: Certificate, usage: x509.ExtendedKeyUsage | None) -> None:
-        if purpose and usage and not {purpose, x509.ExtendedKeyUsageOID.ANY_EXTENDED_KEY_USAGE} & set(usage):
+        if purpose and usage and not {purpose, ExtendedKeyUsageOID.ANY_EXTENDED_KEY_USAGE} & set(usage):
             raise ValueError("issued for another purpose")
 
     # The default policies are the web's. OCPP's certificates have no alternative name, and often no key ids.
