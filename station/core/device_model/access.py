@@ -22,6 +22,9 @@ from station.ocpp.frames import CallResult
 T = TypeVar("T")
 Wire = dict[str, Any]
 
+# B06.FR.16 also allows a CALLERROR, but TC_B_08_CS does not.
+_TOO_MANY = Verdict("Rejected", "TooManyElements")
+
 
 class Variables(Block):
     """Must be the first block, so that the others start with the stored values."""
@@ -91,14 +94,15 @@ class Variables(Block):
     def _get_variables(self, request: m.GetVariablesRequest) -> None:
         payload = request.to_wire()
         items = payload["getVariableData"]
-        self.hold_to_limits(payload, len(items), v.ItemsPerMessageGetVariables, v.BytesPerMessageGetVariables)
+        self.hold_to_size(payload, v.BytesPerMessageGetVariables)
+        too_many = len(items) > self.value(v.ItemsPerMessageGetVariables)
         for item in items:
             entry = self._look_up(item)
-            if entry is None:
-                continue
-            if entry.fitted.secret:
+            if too_many:
+                _conclude(item, _TOO_MANY)
+            elif entry and entry.fitted.secret:
                 _conclude(item, Verdict("Rejected", "WriteOnly"))
-            else:
+            elif entry:
                 item["attributeValue"] = self.text(entry)
         self.emit(Send(CallResult(self.put_off_response(), {"getVariableResult": items})))
 
@@ -106,21 +110,27 @@ class Variables(Block):
     def _set_variables(self, request: m.SetVariablesRequest) -> None:
         payload = request.to_wire()
         items = payload["setVariableData"]
-        self.hold_to_limits(payload, len(items), v.ItemsPerMessageSetVariables, v.BytesPerMessageSetVariables)
+        self.hold_to_size(payload, v.BytesPerMessageSetVariables)
+        too_many = len(items) > self.value(v.ItemsPerMessageSetVariables)
         for item in items:
             text = item.pop("attributeValue")
             entry = self._look_up(item)
-            if entry and (verdict := self._set_for_csms(entry, text)):
+            if too_many:
+                _conclude(item, _TOO_MANY)
+            elif entry and (verdict := self._set_for_csms(entry, text)):
                 _conclude(item, verdict)
         self.emit(Send(CallResult(self.put_off_response(), {"setVariableResult": items})))
 
     def hold_to_limits(self, payload: Wire, items: int, most_items: Variable[int], most_bytes: Variable[int]) -> None:
-        """B06.FR.16 and 17, and their like. The size is that of the payload without white space."""
-        model = self.kernel.model
-        if items > model[most_items]:
-            raise OcppError("OccurrenceConstraintViolation", f"More than {model[most_items]} items")
-        if len(to_json(payload)) > model[most_bytes]:
-            raise OcppError("FormatViolation", f"More than {model[most_bytes]} bytes")
+        """B08.FR.17 and 18, and their like."""
+        if items > self.value(most_items):
+            raise OcppError("OccurrenceConstraintViolation", f"More than {self.value(most_items)} items")
+        self.hold_to_size(payload, most_bytes)
+
+    def hold_to_size(self, payload: Wire, most_bytes: Variable[int]) -> None:
+        """The size is that of the payload without white space."""
+        if len(to_json(payload)) > self.value(most_bytes):
+            raise OcppError("FormatViolation", f"More than {self.value(most_bytes)} bytes")
 
     def _look_up(self, item: Wire) -> Entry | None:
         """Find what an item addresses, and turn the item into its result."""

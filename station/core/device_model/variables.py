@@ -149,7 +149,7 @@ ReservationNonEvseSpecific = boolean("ReservationCtrlr.NonEvseSpecific", True, "
 SmartChargingAvailable = boolean("SmartChargingCtrlr.Available", True, "Whether the station has smart charging. False on hardware that takes no limit.", set_by="file")
 SmartChargingEnabled = boolean("SmartChargingCtrlr.Enabled", True, "Whether charging profiles are taken and followed.")
 ACPhaseSwitchingSupported = boolean("SmartChargingCtrlr.ACPhaseSwitchingSupported", False, "Whether the hardware can choose the phase for charging on one.", set_by="file")
-Phases3to1 = boolean("SmartChargingCtrlr.Phases3to1", False, "Whether the hardware can go from three phases to one during a transaction.", set_by="file")
+Phases3to1 = boolean("SmartChargingCtrlr.Phases3to1", True, "Whether the hardware obeys a limit's number of phases at any time. When false, a profile with fewer phases is rejected.", set_by="file")
 ChargingProfileMaxStackLevel = integer("SmartChargingCtrlr.ProfileStackLevel", 20, "The highest stack level.", set_by="file")
 ChargingScheduleChargingRateUnit = members("SmartChargingCtrlr.RateUnit", ("A", "W"), ("A", "W"), "The units that a schedule may use.", minimum=1, set_by="file")
 PeriodsPerSchedule = integer("SmartChargingCtrlr.PeriodsPerSchedule", 1024, "The most periods in a schedule.", minimum=1, maximum=1024, set_by="file")
