@@ -16,8 +16,11 @@ from station.cli.terminal import complain, discard
 __all__ = ["main"]
 
 COMMANDS: Final = {
+    "demo": "show a whole charging session against a built-in CSMS",
     "init": "write a commented station.toml",
     "run": "run a station on simulated hardware against any CSMS",
+    "test": "run the bundled Part 6 cases, or your own scenarios",
+    "diagrams": "draw the machines, and build the review site",
 }
 
 SUCCESS: Final = 0

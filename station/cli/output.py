@@ -7,6 +7,7 @@ import logging
 import sys
 import time
 from collections.abc import Callable, Mapping
+from shutil import get_terminal_size
 from typing import TYPE_CHECKING, Any, Final, TextIO
 
 from station.cli.terminal import Style, discard, styled, wants_colour
@@ -19,7 +20,9 @@ if TYPE_CHECKING:
     from station.runtime.station import Station
 
 _MAX_PAYLOAD_SHOWN: Final = 2000
+_MARGIN: Final = 20  # the time, the label and the spaces between
 _MAX_OPEN_CALLS: Final = 16
+_TIMES: Final = ("timestamp", "generatedAt")
 _HIDDEN_MACHINES: Final = ("delivery",)  # it moves with every frame, and the frames say more
 
 
@@ -53,10 +56,10 @@ class Output:
         style: Style = "red" if level in ("error", "critical") else "yellow" if level == "warning" else "dim"
         self._log(sys.stderr, level, style, message)
 
-    def _log(self, stream: TextIO, label: str, style: Style, text: str, detail: str = "") -> None:
+    def _log(self, stream: TextIO, label: str, style: Style, text: str, detail: str | None = None) -> None:
         colour = wants_colour(stream)
         parts = [styled(time.strftime("%H:%M:%S"), "dim", colour), styled(f"{label:<8}", style, colour)]
-        parts.append(styled(text, style if detail else "plain", colour))
+        parts.append(styled(text, "plain" if detail is None else style, colour))
         self._write(stream, " ".join([*parts, styled(detail, "dim", colour)] if detail else parts))
 
     def _write(self, stream: TextIO, line: str) -> None:
@@ -74,10 +77,14 @@ class Output:
 
 
 class ReadableOutput(Output):
-    """One line for each frame, change of state, hardware command and action."""
+    """One line for each frame, change of state, hardware command and action.
 
-    def __init__(self) -> None:
+    When `brief`, a payload is cut to fit on the terminal's line.
+    """
+
+    def __init__(self, *, brief: bool = False) -> None:
         super().__init__()
+        self._brief = brief
         self._open_calls: dict[str, str] = {}
 
     def follow(self, station: Station) -> None:
@@ -89,6 +96,12 @@ class ReadableOutput(Output):
     def action(self, line: str) -> None:
         self._log(sys.stdout, "action", "bold", " ".join(line.split()))
 
+    def heading(self, text: str) -> None:
+        self._write(sys.stdout, f"\n{styled(text, 'bold', wants_colour(sys.stdout))}")
+
+    def link(self, text: str) -> None:
+        self._log(sys.stdout, "link", "blue", text)
+
     def transition(self, event: Transition) -> None:
         if event.source != event.target and event.machine not in _HIDDEN_MACHINES:
             change = f"{machine_name(event)}: {event.source} -> {event.target}"
@@ -97,7 +110,7 @@ class ReadableOutput(Output):
     def hardware(self, event: HardwareCommand) -> None:
         if event.command != "read_meter":
             place = "" if event.evse is None else f"EVSE {event.evse}: "
-            self._log(sys.stdout, "hardware", "yellow", place + event.command, _fields(event.arguments) or " ")
+            self._log(sys.stdout, "hardware", "yellow", place + event.command, _fields(event.arguments))
 
     def frame(self, direction: str, frame: list[Any] | str) -> None:
         style: Style = "cyan" if direction == "sent" else "green"
@@ -112,11 +125,9 @@ class ReadableOutput(Output):
                 name, style = f"{self._open_calls.pop(message_id, 'A call')} failed", "red"
             case payload:
                 name, style = "not a frame", "red"
-        self._log(sys.stdout, direction, style, name, self._payload(payload) or " ")
-
-    def _payload(self, payload: object) -> str:
         text = _fields(payload) if isinstance(payload, dict) else _value(payload)
-        return text if len(text) <= _MAX_PAYLOAD_SHOWN else f"{text[:_MAX_PAYLOAD_SHOWN]}... ({len(text)} characters)"
+        room = max(20, get_terminal_size((200, 0)).columns - _MARGIN - len(name)) if self._brief else _MAX_PAYLOAD_SHOWN
+        self._log(sys.stdout, direction, style, name, text if len(text) <= room else f"{text[: room - 3]}...")
 
 
 class JsonOutput(Output):
@@ -177,7 +188,10 @@ class LogHandler(logging.Handler):
 
 
 def _fields(members: Mapping[str, Any]) -> str:
-    return " ".join(f"{key}={_value(value)}" for key, value in members.items() if value is not None)
+    """Short values come first, and times last, so that the start of a line says the most."""
+    present = [(key, _value(value)) for key, value in members.items() if value is not None]
+    present.sort(key=lambda field: (field[0] in _TIMES, field[1].startswith("["), field[1].startswith("{")))
+    return " ".join(f"{key}={value}" for key, value in present)
 
 
 def _value(value: object) -> str:

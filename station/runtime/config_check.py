@@ -19,6 +19,7 @@ CONNECTOR_TYPES: Final = (
 
 # An identifierString without the colon (Part 4, 3.1.1), or with a space inside, as in that section's own example.
 _NOT_IN_IDENTITY: Final = re.compile(r"[^A-Za-z0-9*\-_=+|@. ]")
+_CONTROL: Final = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 _MAX_URL_LENGTH: Final = 512
 
 T = TypeVar("T")
@@ -38,7 +39,7 @@ def check_config(config: Config) -> None:
     if config.firmware_version is not None:
         _check_text("firmware_version", config.firmware_version, 50)
     if config.password is not None:
-        _check_text("password", config.password, 256)
+        _check_text("password", config.password, 256, is_exact=True)
     for number, evse in enumerate(_items("evse", config.evses, EvseConfig, MAX_EVSES), 1):
         _check_evse(f"evse[{number}]", evse)
     slots: dict[int, int] = {}
@@ -71,21 +72,22 @@ def _items(key: str, items: tuple[T, ...], kind: type, most: int) -> tuple[T, ..
     return items
 
 
-def _check_text(key: str, text: str, longest: int) -> None:
+def _check_text(key: str, text: str, longest: int, *, is_exact: bool = False) -> None:
+    """In a text that must be exact, even a no-break space is a mistake."""
     if not isinstance(text, str):
         raise ConfigError(f"{key}: must be text")
     if not text.strip():
         raise ConfigError(f"{key}: is empty")
     if len(text) > longest:
         raise ConfigError(f"{key}: has {len(text)} characters, and at most {longest} are allowed")
-    if not text.isprintable():
+    if _CONTROL.search(text) or (is_exact and not text.isprintable()):
         raise ConfigError(f"{key}: holds a control or invisible character")
     if text != text.strip():
         raise ConfigError(f"{key}: begins or ends with a space")
 
 
 def _check_identity(identity: str) -> None:
-    _check_text("identity", identity, 48)
+    _check_text("identity", identity, 48, is_exact=True)
     if ":" in identity:
         raise ConfigError("identity: may not hold a colon, which ends the user name in Basic authentication")
     if stray := _NOT_IN_IDENTITY.search(identity):
@@ -125,7 +127,7 @@ def _check_network(key: str, network: NetworkConfig, config: Config) -> None:
 
 def _check_url(key: str, url: str) -> str:
     """The URL's scheme. No message quotes the URL, which may hold a secret."""
-    _check_text(key, url, _MAX_URL_LENGTH)
+    _check_text(key, url, _MAX_URL_LENGTH, is_exact=True)
     if not url.lower().startswith(("ws://", "wss://")):
         raise ConfigError(f"{key}: must begin with ws:// or wss://")
     if " " in url:

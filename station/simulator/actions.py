@@ -47,7 +47,7 @@ _QUOTED: Final = re.compile(r""""([^"]*)"|'([^']*)'""")
 _WHOLE_NUMBER: Final = re.compile(r"[0-9]{1,9}")
 _SECONDS: Final = re.compile(r"([0-9]{1,9}(?:\.[0-9]{1,9})?|\.[0-9]{1,9})s?")
 _STATION_NUMBER: Final = re.compile(r"\{n(?::0?([0-9]{1,2}))?\}", re.IGNORECASE)
-_SECRET: Final = re.compile(r"key[-_ ]?code", re.IGNORECASE)
+_SECRET: Final = re.compile(r"key[-_ ]?co", re.IGNORECASE)
 _REUSABLE_MACHINES: Final = ("session", "registration")
 
 
@@ -97,6 +97,8 @@ def parse_script(text: str, evses: Sequence[EvseConfig], source: str = "script")
             break
     if problems:
         raise InputError("\n".join(problems))
+    if not actions:
+        raise InputError(f"{source}: has no actions")
     return actions
 
 

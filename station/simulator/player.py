@@ -149,7 +149,7 @@ class Player:
         if await self._watch.wait_for(has_passed, timeout):
             return
         if others := [differences(seen) for seen in self._watch.messages if seen.message == message]:
-            instead = f"the nearest of {len(others)} had {' and '.join(min(reversed(others), key=len))}"
+            instead = f"the nearest of {len(others)} had {' and '.join(min(others[::-1], key=len))}"
         elif self._watch.latest:
             instead = f"the latest messages were {', '.join(map(str, self._watch.latest))}"
         else:
