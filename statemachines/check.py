@@ -150,8 +150,8 @@ def _unused(table: Table) -> Iterator[Problem]:
     own_events = [event for event in table.events if not isinstance(event, Broadcast)]
     groups: dict[str, Iterable[Symbol]] = {"event": own_events, "fact": table.facts, "effect": table.effects}
     for noun, used in groups.items():
-        for kind in dict.fromkeys(map(type, used)):
-            for symbol in kind:
+        for kind in dict.fromkeys(type(symbol) for symbol in used):
+            for symbol in kind.__members__.values():
                 if symbol not in used:
                     yield Problem(table.name, f"unused {noun}", f"no line names {symbol}")
 

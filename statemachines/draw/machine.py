@@ -32,7 +32,7 @@ class Taken(NamedTuple):
 
 
 def machine_dot(table: Table, taken: Sequence[Taken] | None = None, title: str | None = None) -> str:
-    """The whole machine; or, given what a run took, those rows numbered in order and the rest faded."""
+    """The whole machine; or, given what a run took, those rows numbered in order and the rest cut to a faded event."""
     return _Drawing(table, taken, title or table.name).draw()
 
 
@@ -157,17 +157,18 @@ class _Drawing:
 
         from_others = all(isinstance(event, Broadcast) for event in caption.events)
         words = lines(", ".join(map(str, caption.events)), markup.SIGNAL if from_others else markup.INK, bold=True)
-        if row.when is not ALWAYS:
+        if row.when is not ALWAYS and not faded:
             words += lines(f"[{row.when}]", markup.GUARD)
-        if row.do:
+        if row.do and not faded:
             acts = (f"^{act}" if isinstance(act, Broadcast) else str(act) for act in row.do)
             words += lines(f"/\N{NO-BREAK SPACE}{', '.join(acts)}", markup.MUTED)
         if steps:
             listed = ", ".join(map(str, steps[:MAX_STEPS_LISTED])) + (", ..." if steps[MAX_STEPS_LISTED:] else "")
-            words = text(f"step {listed}", markup.TAKEN, bold=True, size=13) + words
+            words = text(listed, markup.TAKEN, bold=True, size=13) + words
         return cell(
             words,
             id=f"row-{number}-{index}",
+            href=f"#row-{number}",  # older versions of Graphviz drop the id of a cell that links nowhere
             tooltip=f"{self.table.name}#{number}: {row.per}",
             bgcolor=markup.TAKEN_TINT if steps else markup.PAPER,
             cellpadding=3,

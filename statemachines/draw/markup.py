@@ -18,9 +18,9 @@ LINE_LENGTH = 32
 def new_graph(name: str, **attributes: str) -> Digraph:
     return Digraph(
         name,
-        graph_attr={"fontname": FONT, "bgcolor": PAPER, "pad": "0.2", "tooltip": " ", **attributes},
-        node_attr={"fontname": FONT, "fontsize": "11", "shape": "plain", "tooltip": " "},
-        edge_attr={"color": LINE, "arrowsize": "0.8", "penwidth": "1.1", "tooltip": " "},
+        graph_attr={"fontname": FONT, "bgcolor": PAPER, "pad": "0.2", **attributes},
+        node_attr={"fontname": FONT, "fontsize": "11", "shape": "plain"},
+        edge_attr={"color": LINE, "arrowsize": "0.8", "penwidth": "1.1"},
     )
 
 

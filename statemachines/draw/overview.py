@@ -9,6 +9,9 @@ from statemachines.draw.markup import cell, grid, text
 from statemachines.symbols import Broadcast
 from statemachines.table import Table
 
+CHIP_WIDTH = 140
+LISTENERS_ABREAST = 3
+
 Blocks = Mapping[Broadcast, Sequence[str]]
 
 
@@ -25,26 +28,29 @@ def overview_dot(tables: Sequence[Table], raised_by: Blocks | None = None, heard
     for signal in sorted(signals, key=lambda signal: signal.value):
         raisers = (*(table.name for table in tables if signal in table.raises), *raised_by.get(signal, ()))
         listeners = (*(table.name for table in tables if signal in table.events), *heard_by.get(signal, ()))
-        routes.setdefault((raisers, listeners), []).append(signal)
+        routes.setdefault((raisers or ("nobody",), listeners or ("nobody",)), []).append(signal)
 
     machines = {table.name for table in tables}
     heading = text("Which machine raises signals for which", bold=True, size=16, width=80)
     heading += text("Machines are blue. Blocks without a table are grey.", markup.MUTED, size=12, width=80)
     label = f"<{grid([cell(heading, cellpadding=6)])}>"
     graph = markup.new_graph("overview", label=label, labelloc="t", labeljust="l", rankdir="LR")
-    graph.attr(nodesep="0.1", ranksep="0.9")
+    graph.attr(nodesep="0.1", ranksep="0.6")
 
-    def chips(names: Sequence[str], abreast: int = 5) -> str:
-        cells = [_chip(name, name in machines) for name in names] or [_chip("nobody", False)]
+    def chips(names: Sequence[str], abreast: int) -> str:
+        cells = [_chip(name, name in machines) for name in names]
+        cells += [cell("", width=CHIP_WIDTH)] * (-len(cells) % abreast)  # equal widths line the nodes up
         return f"<{grid((''.join(cells[i : i + abreast]) for i in range(0, len(cells), abreast)), cellspacing=3)}>"
 
     sources = list(dict.fromkeys(name for raisers, _ in routes for name in raisers))
     for number, name in enumerate(sources):
-        graph.node(f"raiser{number}", chips([name]))
+        graph.node(f"raiser{number}", chips([name], 1))
     for number, ((raisers, listeners), names) in enumerate(routes.items()):
         words = "".join(text(signal.name, markup.SIGNAL, bold=True, size=12) for signal in names)
-        graph.node(f"signal{number}", f"<{grid([cell(words, cellpadding=4, width=170)])}>")
-        graph.node(f"listeners{number}", chips(listeners))
+        graph.node(
+            f"signal{number}", f"<{grid([cell(words, cellpadding=4, width=170)], border=1, color=markup.HAIRLINE)}>"
+        )
+        graph.node(f"listeners{number}", chips(listeners, LISTENERS_ABREAST))
         for name in raisers:
             graph.edge(f"raiser{sources.index(name)}:e", f"signal{number}:w", dir="none")
         graph.edge(f"signal{number}:e", f"listeners{number}:w", weight="10")
@@ -53,4 +59,4 @@ def overview_dot(tables: Sequence[Table], raised_by: Blocks | None = None, heard
 
 def _chip(name: str, is_machine: bool) -> str:
     color, tint = (markup.ACCENT, markup.ACCENT_TINT) if is_machine else (markup.MUTED, "#f0f2f4")
-    return cell(text(name, color, bold=is_machine, size=12), bgcolor=tint, cellpadding=4)
+    return cell(text(name, color, bold=is_machine, size=12), bgcolor=tint, cellpadding=4, width=CHIP_WIDTH)
