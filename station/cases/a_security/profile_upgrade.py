@@ -1,0 +1,44 @@
+"""Moving to a stronger security profile (A05)."""
+
+from station.scenario import Scenario, case, each_profile, one_of, where
+from station.scenario.states import Booted, CertificateInstalled, RenewChargingStationCertificate
+
+LONG_OPERATION = 4
+
+
+@case("TC_A_19_CS", "The station moves up one security profile, and never back", variants=each_profile(1, 2))
+async def upgrade_security_profile(s: Scenario) -> None:
+    s.step("Before")
+    old, profile = s.endpoint, s.endpoint.security_profile + 1
+    issued = await s.reach(RenewChargingStationCertificate) if profile == 3 else None
+    if profile == 2:
+        await s.reach(CertificateInstalled)
+    s.check(await s.get_variable("ActiveNetworkProfile"), "1", "the active slot")
+    new = await s.new_endpoint(profile)
+
+    s.step("1-2", "the stronger profile goes into the free slot")
+    await s.call("SetNetworkProfile", s.network_profile(new, slot=2), "Accepted")
+    s.step("3-4", "it gets priority")
+    await s.set_variable("NetworkConfigurationPriority", "2,1", one_of("Accepted", "RebootRequired"))
+    s.step("5-6", "reset")
+    await s.call("Reset", {"type": "OnIdle"}, "Accepted")
+    s.step("7-10", "the station boots on the stronger profile")
+    attempt = await s.expect_attempt(new)
+    s.check(attempt.client_certificate, issued and issued.pem, "the client certificate")
+    await s.reach(Booted)
+    s.step("11-14", "the weaker slot is gone")
+    s.check(await s.get_variable("SecurityProfile"), str(profile), "SecurityProfile")
+    without_old_slot = where(lambda slots: "1" not in slots.split(","), "a list without slot 1")
+    s.check(await s.get_variable("NetworkConfigurationPriority"), without_old_slot, "NetworkConfigurationPriority")
+    if profile == 3:
+        return
+
+    s.step("15-16", "only profile 1 is on offer, at both URLs")
+    new.security_profile = 1
+    await s.disconnect()
+    await s.wait(LONG_OPERATION)
+    s.check({each.outcome for each in s.attempts if not each.claimed}, {"refused"}, "the attempts since")
+    s.step("17-18", "profile 2 is back")
+    new.security_profile = 2
+    await s.go_online()
+    s.check([s.attempts[-1].endpoint.url, len(old.attempts)], [new.url, 1], "the endpoint, and attempts at the old one")

@@ -1,0 +1,49 @@
+"""The reusable states and memory states of Part 6, under their own names. Run one with `await s.reach(State)`."""
+
+from station.scenario.states.memory import (
+    CertificateInstalled,
+    GetInstalledCertificates,
+    IdTokenCached,
+    IdTokenLocalAuthList,
+    RenewChargingStationCertificate,
+    SetChargingProfile,
+    TransactionEventsInQueueEnded,
+)
+from station.scenario.states.session import (
+    Authorized,
+    Deauthorized,
+    EnergyTransferStarted,
+    EnergyTransferSuspended,
+    EVConnectedPostSession,
+    EVConnectedPreSession,
+    EVDisconnected,
+    ParkingBayOccupied,
+    ParkingBayUnoccupied,
+    StopAuthorized,
+)
+from station.scenario.states.station import Booted, Booting, Reserved, StartOfflineTransaction, Unavailable
+
+__all__ = [
+    "Authorized",
+    "Booted",
+    "Booting",
+    "CertificateInstalled",
+    "Deauthorized",
+    "EVConnectedPostSession",
+    "EVConnectedPreSession",
+    "EVDisconnected",
+    "EnergyTransferStarted",
+    "EnergyTransferSuspended",
+    "GetInstalledCertificates",
+    "IdTokenCached",
+    "IdTokenLocalAuthList",
+    "ParkingBayOccupied",
+    "ParkingBayUnoccupied",
+    "RenewChargingStationCertificate",
+    "Reserved",
+    "SetChargingProfile",
+    "StartOfflineTransaction",
+    "StopAuthorized",
+    "TransactionEventsInQueueEnded",
+    "Unavailable",
+]
