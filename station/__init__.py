@@ -7,16 +7,18 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from station.core.config import CertificateConfig, Config, EvseConfig, NetworkConfig
+    from station.core.config import CertificateConfig, Config, EvseConfig, NetworkConfig, VariableConfig
     from station.core.effects import AuthorizationResult, Limit, Prompt, VariableChanged
     from station.core.readings import MeterReading, Sample, SignedData
     from station.core.step import MachineState
     from station.runtime.blocking import BlockingStation
-    from station.runtime.config_file import ConfigError, load_config
+    from station.runtime.config_check import ConfigError
+    from station.runtime.config_file import load_config
     from station.runtime.data_transfer import DataTransferResult
     from station.runtime.errors import StationError, StoreError
     from station.runtime.events import FrameReceived, FrameSent, HardwareCommand, Transition
     from station.runtime.hardware import Hardware
+    from station.runtime.keys import KeyStore
     from station.runtime.station import Station
 
 __all__ = [
@@ -31,6 +33,7 @@ __all__ = [
     "FrameSent",
     "Hardware",
     "HardwareCommand",
+    "KeyStore",
     "Limit",
     "MachineState",
     "MeterReading",
@@ -43,20 +46,23 @@ __all__ = [
     "StoreError",
     "Transition",
     "VariableChanged",
+    "VariableConfig",
     "load_config",
 ]
 
 _HOMES = {
-    "core.config": ("CertificateConfig", "Config", "EvseConfig", "NetworkConfig"),
+    "core.config": ("CertificateConfig", "Config", "EvseConfig", "NetworkConfig", "VariableConfig"),
     "core.effects": ("AuthorizationResult", "Limit", "Prompt", "VariableChanged"),
     "core.readings": ("MeterReading", "Sample", "SignedData"),
     "core.step": ("MachineState",),
     "runtime.blocking": ("BlockingStation",),
-    "runtime.config_file": ("ConfigError", "load_config"),
+    "runtime.config_check": ("ConfigError",),
+    "runtime.config_file": ("load_config",),
     "runtime.data_transfer": ("DataTransferResult",),
     "runtime.errors": ("StationError", "StoreError"),
     "runtime.events": ("FrameReceived", "FrameSent", "HardwareCommand", "Transition"),
     "runtime.hardware": ("Hardware",),
+    "runtime.keys": ("KeyStore",),
     "runtime.station": ("Station",),
 }
 

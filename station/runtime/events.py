@@ -35,7 +35,7 @@ class FrameReceived:
 
 @dataclass(frozen=True, slots=True)
 class HardwareCommand:
-    """`power_on`, `power_off`, `lock`, `unlock`, `read_meter`, `limit`, `show`, or `reboot`, which has no EVSE."""
+    """`power_on`, `power_off`, `lock`, `unlock`, `read_meter`, `limit`, `show`, `reset`; `reboot` has no EVSE."""
 
     evse: int | None
     command: str

@@ -49,6 +49,10 @@ class Hardware(ABC):
         """Tell the driver, by display, light or sound."""
         raise NotImplementedError
 
+    def reset_evse(self, evse: int) -> Awaitable[None] | None:
+        """Restart one EVSE, which is idle, when the CSMS asks for that."""
+        raise NotImplementedError
+
     def reboot(self) -> Awaitable[None] | None:
         """Restart the controller. Power is off and all is stored. If this returns, the station restarts in place."""
         raise NotImplementedError

@@ -7,13 +7,11 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractAsyncContextManager
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import Any, Protocol
 
 from station.core.effects import Connect, Effect
 from station.core.inputs import Input, LinkFault
-
-if TYPE_CHECKING:
-    from ssl import SSLContext
+from station.runtime.keys import Keys
 
 Records = dict[str, dict[str, Any]]
 Writes = Mapping[tuple[str, str], Any]
@@ -36,13 +34,6 @@ class Store(Protocol):
         """The first records whose keys follow `after`, in key order."""
 
     async def close(self) -> None: ...
-
-
-class Keys(Protocol):
-    """The station's private keys, which the core knows by id alone."""
-
-    def load_into(self, context: SSLContext, key_id: str, certificate_chain: str) -> None:
-        """Make this chain, in PEM, and its key the context's client certificate."""
 
 
 class ConnectError(Exception):

@@ -15,11 +15,13 @@ from anyio.abc import TaskStatus
 
 from station.core import inputs
 from station.core.config import Config
+from station.core.device_model import format_value
 from station.core.step import MachineState
 from station.runtime import arguments, events
 from station.runtime.data_transfer import DataTransferHandler, DataTransferResult
 from station.runtime.engine import Engine
 from station.runtime.hardware import Hardware
+from station.runtime.keys import KeyStore
 from station.runtime.ports import Ports
 from station.runtime.waiting import within
 
@@ -30,15 +32,27 @@ class Station:
     """A charging station on the host's hardware. Run it with `async with station:` or `await station.run()`.
 
     `data_dir` keeps what must survive a power cut. With None, all is kept in memory and lost with the process.
+    `key_store` keeps the private keys elsewhere. `forget` names settings whose stored values are dropped at the start,
+    so that the config's apply again: variables, `password` or `network`.
+
     Use a station from its event loop alone; `BlockingStation` serves threads.
     """
 
     def __init__(
-        self, config: Config, hardware: Hardware, *, data_dir: str | PathLike[str] | None, _ports: Ports | None = None
+        self,
+        config: Config,
+        hardware: Hardware,
+        *,
+        data_dir: str | PathLike[str] | None,
+        key_store: KeyStore | None = None,
+        forget: Iterable[str] = (),
+        _ports: Ports | None = None,
     ) -> None:
         if not isinstance(hardware, Hardware):
             raise TypeError(f"hardware must be an instance of a subclass of Hardware, not {hardware!r}")
-        self._engine = Engine(config, hardware, None if data_dir is None else Path(data_dir), _ports or Ports())
+        directory = None if data_dir is None else Path(data_dir).expanduser().absolute()
+        names = (forget,) if isinstance(forget, str) else tuple(forget or ())
+        self._engine = Engine(config, hardware, directory, key_store, names, _ports or Ports())
         self._running: list[AbstractAsyncContextManager[None]] = []
 
     @property
@@ -117,6 +131,10 @@ class Station:
         """The fault is over, also one that came from a failed call to the hardware."""
         await self._engine.report(inputs.Repaired(evse))
 
+    async def security_event(self, type: str, tech_info: str | None = None) -> None:
+        """Log a security event, such as `TamperDetectionActivated`. The CSMS is told of a critical one."""
+        await self._engine.report(inputs.SecurityEventReported(type, tech_info))
+
     # States and events
 
     def machines(self) -> list[MachineState]:
@@ -155,7 +173,7 @@ class Station:
         self, name: str, value: str | int | float | bool, evse: int | None = None, connector: int | None = None
     ) -> None:
         """Set and store a variable, also one that is read-only to the CSMS."""
-        await self._engine.report(inputs.VariableWritten(name, arguments.spelled(value), evse, connector))
+        await self._engine.report(inputs.VariableWritten(name, format_value(value), evse, connector))
 
     # Messages
 
@@ -169,7 +187,9 @@ class Station:
         with within(timeout, "the backlog to be delivered"):
             await self._engine.delivered()
 
-    async def data_transfer(self, vendor_id: str, message_id: str | None = None, data: Any = None) -> DataTransferResult:
+    async def data_transfer(
+        self, vendor_id: str, message_id: str | None = None, data: Any = None
+    ) -> DataTransferResult:
         """Send a DataTransfer, and return the answer. Raises `StationError` if none comes, as when offline."""
         arguments.check_data_transfer(vendor_id, message_id, data)
         life = await self._engine.ready()

@@ -1,0 +1,122 @@
+"""Checks on what a host passes in. The core trusts its inputs, so mistakes are turned away here."""
+
+import json
+from collections.abc import Iterable
+from typing import Any
+
+from statemachines.machines import TABLES
+from station.core.config import Config
+from station.core.inputs import (
+    Faulted,
+    Input,
+    Plugged,
+    SecurityEventReported,
+    TokenPresented,
+    TransactionsChosen,
+    VariableWritten,
+)
+from station.core.step import MachineState
+from station.ocpp.limits import MAX_DEPTH, MAX_FRAME_BYTES
+from station.runtime.user_files import suggestion
+
+TOKEN_TYPES = ("Central", "eMAID", "ISO14443", "ISO15693", "KeyCode", "Local", "MacAddress", "NoAuthorization")
+MAX_TOKEN_LENGTH = 36
+
+
+def check_report(config: Config, report: Input) -> None:
+    if hasattr(report, "evse"):
+        check_evse(config, report.evse)
+    match report:
+        case Plugged(evse, connector):
+            _check_number(f"EVSE {evse}", "connector", connector, len(config.evses[evse - 1].connectors))
+        case TokenPresented(_, token, kind):
+            _check_token(token, kind)
+        case TransactionsChosen(evses):
+            for evse in evses:
+                check_evse(config, evse)
+        case Faulted(_, cause):
+            _check_text("The cause", cause)
+        case VariableWritten(name, value):
+            _check_text("The name", name)
+            _check_text("The value", value)
+        case SecurityEventReported(kind, tech_info):
+            _check_text("The type", kind, 50)
+            _check_text("The tech_info", tech_info or "")
+
+
+def check_evse(config: Config, evse: int) -> None:
+    _check_number("The station", "EVSE", evse, len(config.evses))
+
+
+def check_data_transfer(vendor_id: str, message_id: str | None, data: Any) -> None:
+    _check_text("The vendor id", vendor_id, 255)
+    if message_id is not None:
+        _check_text("The message id", message_id, 50)
+    as_json(data)
+
+
+def as_json(data: Any) -> Any:
+    """A copy of the data in JSON's own types, which later changes by the host do not reach."""
+    try:
+        text = json.dumps(data, allow_nan=False, ensure_ascii=False).encode()
+    except (TypeError, ValueError, RecursionError) as error:
+        raise ValueError(f"The data is not JSON: {error}") from None
+    level = [copy := json.loads(text)]
+    for _ in range(MAX_DEPTH - 2):  # the frame and its payload are two levels
+        level = [item for each in level for item in _members(each)]
+    if level or len(text) > MAX_FRAME_BYTES // 2:
+        raise ValueError("The data is too large, or nested too deeply")
+    return copy
+
+
+def machines_with_state(state: str, machine: str | None) -> frozenset[str]:
+    tables = [table for table in TABLES if machine in (None, table.name)]
+    if not tables:
+        raise ValueError(f"There is no machine {machine!r}; {suggestion(str(machine), [t.name for t in TABLES])}")
+    if found := frozenset(table.name for table in tables if any(each.name == state for each in table.states)):
+        return found
+    known = sorted({each.name for table in tables for each in table.states})
+    raise ValueError(f"There is no state {state!r}; {suggestion(str(state), known)}")
+
+
+def one_machine(machines: list[MachineState], name: str, evse: int | None, connector: int | None) -> MachineState:
+    named = [each for each in machines if each.machine == name]
+    if not named:
+        raise ValueError(
+            f"There is no machine {name!r}; {suggestion(str(name), sorted({m.machine for m in machines}))}"
+        )
+    found = [each for each in named if evse in (None, each.evse) and connector in (None, each.connector)]
+    if not found:
+        raise ValueError(f"There is no machine {name!r} at EVSE {evse}, connector {connector}")
+    if len(found) > 1:
+        raise ValueError(f"There are {len(found)} machines {name!r}; name the {'connector' if evse else 'EVSE'}")
+    return found[0]
+
+
+def _members(value: Any) -> Iterable[Any]:
+    return value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
+
+
+def _check_number(owner: str, part: str, number: int, count: int) -> None:
+    if type(number) is not int or not 1 <= number <= count:
+        raise ValueError(f"{owner} has no {part} {number!r}; it has {'only 1' if count == 1 else f'1 to {count}'}")
+
+
+def _check_token(token: str, kind: str) -> None:
+    """No message quotes the token, which may be a secret."""
+    if kind not in TOKEN_TYPES:
+        raise ValueError(f"There is no such type of token; there are {', '.join(TOKEN_TYPES)}")
+    _check_text("The token", token, MAX_TOKEN_LENGTH)
+    if kind == "NoAuthorization" and token:
+        raise ValueError("A token of the type NoAuthorization must be empty")
+    if kind != "NoAuthorization" and not token:
+        raise ValueError("The token is empty")
+
+
+def _check_text(name: str, text: str, longest: int | None = None) -> None:
+    if not isinstance(text, str):
+        raise ValueError(f"{name} must be text, not {type(text).__name__}")
+    if longest is not None and len(text) > longest:
+        raise ValueError(f"{name} has {len(text)} characters, and at most {longest} are allowed")
+    if text.encode(errors="replace").decode() != text:
+        raise ValueError(f"{name} is not valid Unicode")
