@@ -9,6 +9,7 @@ For a viewer that highlights, the SVG marks each row with the id `row-NUMBER-ARR
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -19,7 +20,7 @@ from statemachines.symbols import ALWAYS, Broadcast, Event, State
 from statemachines.table import STAY, Row, Table
 
 MAX_STEPS_LISTED = 6
-SHARED_BOXES_ABREAST = 4
+STAYS_ABREAST = 3
 
 
 class Taken(NamedTuple):
@@ -41,7 +42,9 @@ class _Drawing:
         self.table, self.taken = table, taken
         self.arrows = arrows_of(table)
         self.depth = depths(table, self.arrows)
-        heading = text(title, bold=True, size=16, width=80) + text(table.about, markup.MUTED, size=12, width=90)
+        self.joined: list[Arrow] = []
+        self._choose_joined()
+        heading = text(title, bold=True, size=16, width=80) + text(table.about, markup.MUTED, size=12, width=110)
         label = f"<{grid([cell(heading, cellpadding=6)])}>"
         self.graph = markup.new_graph(table.name, label=label, labelloc="t", labeljust="l")
         self.graph.attr(nodesep="0.22", ranksep="0.3", mclimit="4")
@@ -88,62 +91,63 @@ class _Drawing:
         )
 
     def _move(self, index: int, arrow: Arrow, target: State) -> None:
-        box = f"_arrow{index}"
-        nearer = [source for source in arrow.sources if self._is_before(source, target)]
-        named = len(arrow.sources) > MAX_JOINED_SOURCES or target in arrow.sources
-        self._box(box, index, arrow, "from" if named else None)
+        box, joined = f"_arrow{index}", arrow in self.joined
+        self._box(box, [*([] if joined else [self._heading("from", arrow)]), *self._captions(index, arrow)])
+        nearer = self._nearer_sources(arrow)
         # Lines that lead back are declared the other way round, so that their box lies between their ends.
-        onward = bool(nearer) or named
-        for source in () if named else arrow.sources:
-            ends = (source.name, box) if source in nearer else (box, source.name)
-            self._line(*ends, self._steps(arrow, source=source), f"arrow-{index} from-{source}", dir="none")
-        if named and nearer and not self._has_drawn_way_in(target):
+        for source in arrow.sources if joined else ():
+            steps, classes = self._steps(arrow, source=source), f"arrow-{index} from-{source}"
+            self._line(source.name, box, source in nearer, steps, classes, arrowsize="0.45")
+        if nearer and not self._has_way_in(target):
             self.graph.edge(nearer[-1].name, box, style="invis")  # or the target would float to the top
-        ends = (box, target.name) if onward else (target.name, box)
-        self._line(*ends, self._steps(arrow), f"arrow-{index}", dir="forward" if onward else "back")
+        self._line(box, target.name, bool(nearer) or not joined, self._steps(arrow), f"arrow-{index}")
 
-    def _is_before(self, source: State, target: State) -> bool:
-        states = self.table.states
-        return (self.depth[source], states.index(source)) < (self.depth[target], states.index(target))
+    def _choose_joined(self) -> None:
+        """An arrow has a line from each source if they are few; or nearly so, and it is the way on to its target."""
+        moves = [arrow for arrow in self.arrows if arrow.target is not None and arrow.target not in arrow.sources]
+        self.joined += [arrow for arrow in moves if len(arrow.sources) <= MAX_JOINED_SOURCES]
+        for arrow in moves:
+            nearly_few = len(arrow.sources) == MAX_JOINED_SOURCES + 1
+            if nearly_few and self._nearer_sources(arrow) and not self._has_way_in(arrow.target):
+                self.joined.append(arrow)
 
-    def _has_drawn_way_in(self, target: State) -> bool:
-        return any(
-            arrow.target is target
-            and len(arrow.sources) <= MAX_JOINED_SOURCES
-            and target not in arrow.sources
-            and any(self._is_before(source, target) for source in arrow.sources)
-            for arrow in self.arrows
-        )
+    def _nearer_sources(self, arrow: Arrow) -> list[State]:
+        """Those that are drawn above the target."""
+        order = sorted(self.table.states, key=self.depth.__getitem__)
+        return [state for state in order[: order.index(arrow.target or order[0])] if state in arrow.sources]
 
-    def _line(self, tail: str, head: str, steps: list[int], classes: str, **attributes: str) -> None:
+    def _has_way_in(self, target: State | None) -> bool:
+        return any(arrow.target is target and self._nearer_sources(arrow) for arrow in self.joined)
+
+    def _line(self, tail: str, head: str, onward: bool, steps: list[int], classes: str, **attributes: str) -> None:
         if self.taken is not None:
             attributes |= {"color": markup.TAKEN, "penwidth": "2"} if steps else {"color": markup.HAIRLINE}
-        self.graph.edge(tail, head, **attributes, **{"class": classes})
+        ends = (tail, head) if onward else (head, tail)
+        self.graph.edge(*ends, dir="forward" if onward else "back", **attributes, **{"class": classes})
 
     def _shared_stays(self) -> None:
-        """Rows that keep any of several states have no arrow. They go in rows of boxes beneath the graph."""
+        """Rows that keep any of several states have no arrow. They go in boxes beneath the graph."""
         shared = [(i, arrow) for i, arrow in enumerate(self.arrows) if arrow.target is None and len(arrow.sources) > 1]
-        if not shared:
-            return
-        columns: list[list[str]] = [[] for _ in shared[:SHARED_BOXES_ABREAST]]
+        boxes: dict[str, list[str]] = {f"_stays{number}": [] for number in range(min(len(shared), STAYS_ABREAST))}
         for index, arrow in shared:
-            shortest = min(columns, key=lambda column: "".join(column).count("<BR"))
+            shortest = min(boxes.values(), key=lambda cells: "".join(cells).count("<BR"))
             shortest += [self._heading("stays in", arrow), *self._captions(index, arrow)]
-        boxes = (cell(grid(column), valign="TOP", cellpadding=4) for column in columns)
-        with self.graph.subgraph() as bottom:
-            bottom.attr(rank="sink")
-            bottom.node("_stays", f"<{grid([''.join(boxes)], border=1, color=markup.HAIRLINE)}>")
-        deepest = max(self.table.states, key=self.depth.__getitem__)
-        self.graph.edge(deepest.name, "_stays", style="invis")
+        deepest = max(reversed(self.table.states), key=self.depth.__getitem__)
+        for name, cells in boxes.items():
+            self._box(name, cells)
+            self.graph.edge(deepest.name, name, style="invis")
+        if boxes:
+            with self.graph.subgraph(graph_attr={"rank": "sink"}) as bottom:
+                for name in boxes:
+                    bottom.node(name)
 
     def _heading(self, preposition: str, arrow: Arrow) -> str:
         color = markup.ACCENT if self.taken is None or self._steps(arrow) else markup.FADED
         words = f"{preposition} {describe_sources(self.table, arrow.sources)}"
         return cell(text(words, color, width=36), bgcolor=markup.ACCENT_TINT, cellpadding=3)
 
-    def _box(self, name: str, index: int, arrow: Arrow, preposition: str | None) -> None:
-        cells = [self._heading(preposition, arrow)] if preposition else []
-        self.graph.node(name, f"<{grid([*cells, *self._captions(index, arrow)], border=1, color=markup.HAIRLINE)}>")
+    def _box(self, name: str, cells: list[str]) -> None:
+        self.graph.node(name, f"<{grid(cells, border=1, color=markup.HAIRLINE)}>")
 
     def _captions(self, index: int, arrow: Arrow) -> list[str]:
         return [self._caption(index, caption, self._steps(arrow, caption)) for caption in arrow.captions]
@@ -158,7 +162,7 @@ class _Drawing:
         from_others = all(isinstance(event, Broadcast) for event in caption.events)
         words = lines(", ".join(map(str, caption.events)), markup.SIGNAL if from_others else markup.INK, bold=True)
         if row.when is not ALWAYS and not faded:
-            words += lines(f"[{row.when}]", markup.GUARD)
+            words += lines(re.sub(r"\bnot ", "not\N{NO-BREAK SPACE}", f"[{row.when}]"), markup.GUARD)
         if row.do and not faded:
             acts = (f"^{act}" if isinstance(act, Broadcast) else str(act) for act in row.do)
             words += lines(f"/\N{NO-BREAK SPACE}{', '.join(acts)}", markup.MUTED)

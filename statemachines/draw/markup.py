@@ -34,7 +34,9 @@ def text(words: str, color: str = INK, *, bold: bool = False, size: int = 11, wi
     """Left-aligned lines. One style to a line, since viewers' fonts differ and mixed lines would overlap."""
     lines = [escape(line) for line in textwrap.wrap(words, width, break_long_words=False, break_on_hyphens=False)]
     styled = (f"<B>{line}</B>" if bold else line for line in lines)
-    return "".join(f'<FONT COLOR="{color}" POINT-SIZE="{size}">{line}</FONT><BR ALIGN="LEFT"/>' for line in styled)
+    # A larger space ends each line: it parts the lines, and is slack for a viewer whose letters run wider.
+    end = f'<FONT POINT-SIZE="{size + 1}"> </FONT><BR ALIGN="LEFT"/>'
+    return "".join(f'<FONT COLOR="{color}" POINT-SIZE="{size}">{line}</FONT>{end}' for line in styled)
 
 
 def cell(content: str, **attributes: str | int) -> str:

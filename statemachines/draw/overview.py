@@ -35,7 +35,7 @@ def overview_dot(tables: Sequence[Table], raised_by: Blocks | None = None, heard
     heading += text("Machines are blue. Blocks without a table are grey.", markup.MUTED, size=12, width=80)
     label = f"<{grid([cell(heading, cellpadding=6)])}>"
     graph = markup.new_graph("overview", label=label, labelloc="t", labeljust="l", rankdir="LR")
-    graph.attr(nodesep="0.1", ranksep="0.6")
+    graph.attr(nodesep="0.1", ranksep="0.6", splines="line")
 
     def chips(names: Sequence[str], abreast: int) -> str:
         cells = [_chip(name, name in machines) for name in names]
@@ -43,9 +43,9 @@ def overview_dot(tables: Sequence[Table], raised_by: Blocks | None = None, heard
         return f"<{grid((''.join(cells[i : i + abreast]) for i in range(0, len(cells), abreast)), cellspacing=3)}>"
 
     sources = list(dict.fromkeys(name for raisers, _ in routes for name in raisers))
-    for number, name in enumerate(sources):
+    for number, name in reversed(list(enumerate(sources))):
         graph.node(f"raiser{number}", chips([name], 1))
-    for number, ((raisers, listeners), names) in enumerate(routes.items()):
+    for number, ((raisers, listeners), names) in reversed(list(enumerate(routes.items()))):  # drawn upwards
         words = "".join(text(signal.name, markup.SIGNAL, bold=True, size=12) for signal in names)
         graph.node(
             f"signal{number}", f"<{grid([cell(words, cellpadding=4, width=170)], border=1, color=markup.HAIRLINE)}>"

@@ -57,7 +57,9 @@ def _bundled_dot(source: str, kind: Format) -> bytes:
 def svg_of(source: str, render: Renderer) -> str:
     """The picture without Graphviz's prologue, comments and node names, stamped with the DOT that it came from."""
     svg = render(source, "svg").decode().replace("\r\n", "\n")
-    svg = re.sub(r"<!--.*?-->\n?|<title>.*?</title>\n?", "", svg[svg.index("<svg") :], flags=re.DOTALL)
+    svg = re.sub(
+        r"<!--.*?-->\n?|<title>.*?</title>\n?|<text[^>]*>\s*</text>\n?", "", svg[svg.index("<svg") :], flags=re.DOTALL
+    )
     # Said once, the font and the alignment make the file a third smaller.
     if font := re.search(r' font-family="[^"]*"', svg):
         svg = svg.replace(font[0], "").replace("<svg", f"<svg{font[0]}", 1)

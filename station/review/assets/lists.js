@@ -65,8 +65,9 @@ function casesView() {
 function machinesView() {
   const overview = REVIEW.overview && parseSvg(REVIEW.overview);
   for (const text of overview?.querySelectorAll(".node text[font-weight]") ?? []) {
-    if (!MACHINES.has(text.textContent)) continue;
-    const anchor = shape("a", { href: address("machine", text.textContent), tabindex: -1 });
+    const name = text.textContent.trim();
+    if (!MACHINES.has(name)) continue;
+    const anchor = shape("a", { href: address("machine", name), tabindex: -1 });
     text.replaceWith(anchor);
     anchor.append(text);
   }

@@ -1,7 +1,7 @@
 // Charging profiles and the limits that the hardware was given, over time: one chart for each unit.
 
 const PLOT = { width: 760, height: 150, left: 52, right: 16, top: 12, bottom: 22 };
-const PLOT_COLORS = ["#1f5f8b", "#b5651d", "#6a3fa0", "#b03a5b", "#2a8c99", "#7a7a1e"];
+const PLOT_COLORS = ["#1f5f8b", "#b03a5b", "#6a3fa0", "#1c2733", "#2a8c99", "#7a7a1e"];
 const LIMIT_COLORS = ["#0b6e4f", "#55626f", "#8a5200"];
 const TIME_STEPS = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 43200, 86400];
 

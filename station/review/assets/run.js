@@ -5,9 +5,22 @@ const FRAME_NAMES = { call: "CALL", result: "CALLRESULT", error: "CALLERROR or m
 
 const placeOf = ({ evse, connector }) => (evse ? `EVSE ${evse}${connector ? `/${connector}` : ""}` : "");
 
+/** JSON with each small object on one line, so that more of a payload is in view. */
+function layOut(value, indent = "") {
+  if (typeof value !== "object" || value === null) return JSON.stringify(value);
+  const isList = Array.isArray(value);
+  const [open, close] = isList ? "[]" : "{}";
+  const hugs = isList && (indent === "" || value.length === 1); // a frame's head, or a list of one
+  const inner = hugs ? indent : `${indent}  `;
+  const parts = Object.entries(value).map(([key, each]) => (isList ? "" : `${JSON.stringify(key)}: `) + layOut(each, inner));
+  const line = open + parts.join(", ") + close;
+  if (hugs || (line.length <= 44 && !line.includes("\n"))) return line;
+  return `${open}\n${parts.map((part) => inner + part).join(",\n")}\n${indent}${close}`;
+}
+
 function pretty(body) {
   try {
-    return JSON.stringify(JSON.parse(body), null, 2);
+    return layOut(JSON.parse(body));
   } catch {
     return body;
   }
