@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from station.core.device_model import Variables
+from station.core.device_model import Reports, Variables
 from station.core.kernel import Kernel
 from station.core.messaging.csms import Csms
 from station.core.messaging.delivery import Delivery
@@ -39,6 +39,7 @@ def assemble(kernel: Kernel) -> Parts:
     outbox = Outbox(kernel)
     storage = Storage(kernel)
     csms = Csms(outbox, queue)
+    Reports(kernel, variables, csms)
 
     security_log = SecurityLog(kernel)
     certificates = Certificates(kernel, security_log)

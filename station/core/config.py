@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+from station.core.smart_charging.sharing import SharingRule
+
 
 @dataclass(frozen=True, kw_only=True)
 class EvseConfig:
@@ -66,6 +68,10 @@ class Config:
     firmware_version: str | None = None
     password: str | None = field(default=None, repr=False)
     evses: tuple[EvseConfig, ...] = (EvseConfig(),)
+    max_current: float | None = None
+    """Amperes on each phase for all EVSEs together, where the supply is weaker than their sum."""
+    sharing_rule: SharingRule | None = None
+    """Replaces `fair_share`."""
     certificates: CertificateConfig = CertificateConfig()
     variables: Mapping[str, str] = field(default_factory=dict)
     """Values in their OCPP spelling, by `Component.Variable` or `Component.Variable[Instance]`."""

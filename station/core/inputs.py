@@ -218,6 +218,25 @@ class VariableWritten(Input):
 
 
 @dataclass(frozen=True, slots=True)
+class ExternalLimitSet(Input):
+    """A system other than the CSMS limits the station (EVSE 0) or one EVSE. It replaces that source's last limit."""
+
+    periods: tuple[tuple[int, float], ...]
+    """Each limit, after the seconds from now at which it starts."""
+    unit: Literal["A", "W"] = "A"
+    evse_id: int = 0
+    source: Literal["EMS", "SO", "Other"] = "EMS"
+    duration: int | None = None
+    grid_critical: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class ExternalLimitCleared(Input):
+    evse_id: int = 0
+    source: Literal["EMS", "SO", "Other"] = "EMS"
+
+
+@dataclass(frozen=True, slots=True)
 class DataTransferAsked(Input):
     """The host sends a DataTransfer. `DataTransferAnswered` follows under the same ticket."""
 
