@@ -39,6 +39,8 @@ class Csms:
         """Every response from it. A CALLERROR has that for its action, and `code`, `description` and `details`."""
         self.held: dict[str, list[Callable[[], None]]] = {}
         """Answers that are kept back, by action."""
+        self.pings: list[float] = []
+        """When each WebSocket ping came."""
         self.answers_due = 0
         self.boot_due = False
         """The station is restarting, and has not sent its BootNotification yet."""
@@ -46,7 +48,7 @@ class Csms:
         self._arrivals: Counter[int] = Counter()
         self._sequence = 0
 
-    # The transport calls these three.
+    # The transport calls these four.
 
     def opened(self, link: Link) -> None:
         self.drop()
@@ -63,7 +65,11 @@ class Csms:
     def received(self, link: Link, data: str | bytes) -> None:
         link.frames_in += 1
         if link is self.link:
-            self._guarded(self._read, link, data)
+            self.guarded(self._read, link, data)
+
+    def pinged(self) -> None:
+        self.pings.append(self.journal.elapsed)
+        self.journal.wake()
 
     def drop(self) -> None:
         if (link := self.link) is not None:
@@ -105,7 +111,7 @@ class Csms:
                 self._record("station", data, action)
                 call = Message(payload, action, message_id, at, number)
                 if self.rules.check_call(call):
-                    self._carry("station", partial(self._guarded, self._take_call, link, call))
+                    self._carry("station", partial(self.guarded, self._take_call, link, call))
             case [3, str(message_id), dict(payload)]:
                 ours = self._ours.get(message_id)
                 self._record("station", data, ours.action if ours else None)
@@ -126,7 +132,7 @@ class Csms:
         if ours.action in ACTIONS and self.rules.check_result(result):
             if ours.action == "SetVariables":
                 self.settings.learn(ours.payload, result)
-            elif result.get("status") in ("Accepted", "AcceptedCanceled"):
+            elif result.get("status") in ("Accepted", "AcceptedCanceled", "Scheduled"):
                 self.rules.accepted(ours.action, ours.payload)
                 self.boot_due |= ours.action == "Reset" and "evseId" not in ours.payload
         self._carry("station", partial(self._take_response, result))
@@ -170,7 +176,7 @@ class Csms:
         else:
             self.noise.carry(sender, arrive)
 
-    def _guarded(self, function: Callable[..., None], *arguments: object) -> None:
+    def guarded(self, function: Callable[..., None], *arguments: object) -> None:
         """A mistake in a scenario's answer must fail the scenario, not look to the station like a broken link."""
         try:
             function(*arguments)

@@ -66,6 +66,8 @@ class Endpoint:
     ciphers: str | None = None
     """In OpenSSL's words. It limits TLS 1.2 and older."""
     accepting: bool = True
+    delay: float = 0
+    """Seconds for which an attempt hangs. One that the station gives up meanwhile counts as refused."""
     http_status: int | None = None
     """Answer the upgrade with this error."""
     subprotocol: str | None = SUBPROTOCOL

@@ -36,7 +36,7 @@ class Transaction:
 
     @property
     def is_open(self) -> bool:
-        return self.events[-1]["eventType"] != "Ended"
+        return bool(self.events[-1]["eventType"] != "Ended")
 
     @property
     def token(self) -> Payload | None:

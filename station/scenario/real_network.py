@@ -4,36 +4,33 @@ import asyncio
 import socket
 import ssl
 from collections.abc import AsyncIterator, Coroutine
-from contextlib import AsyncExitStack, asynccontextmanager, suppress
-from functools import partial
-from typing import Any, Final, TypeVar
+from contextlib import AsyncExitStack, asynccontextmanager
+from typing import Any, Final, TypeVar, cast
 
-import anyio
-from anyio.abc import ByteStream, SocketAttribute, SocketListener
-from anyio.streams.tls import TLSAttribute, TLSStream
-from websockets.frames import Frame, Opcode
+from websockets.frames import CloseCode, Frame, Opcode
 from websockets.http11 import Request
 from websockets.protocol import State
 from websockets.server import ServerProtocol
+from websockets.typing import Subprotocol
 
 from station.core.effects import Connect
 from station.runtime import websocket
 from station.runtime.ports import Connection, Connector, Keys
 from station.scenario.csms import Csms
-from station.scenario.endpoint import HOST, Attempt, Endpoint
+from station.scenario.endpoint import HOST, Endpoint, Outcome
 from station.scenario.link import Link
 
 T = TypeVar("T")
 
 _LOOPBACK: Final = "127.0.0.1"
 _TLS_RECORD: Final = b"\x16"
-_GONE: Final = (anyio.EndOfStream, anyio.BrokenResourceError, anyio.ClosedResourceError, OSError)
+_CHUNK: Final = 65536
 
 
 class _LoopbackLoop(asyncio.SelectorEventLoop):
     """It knows one name, and asks no DNS."""
 
-    async def getaddrinfo(self, host: bytes | str | None, port: Any, **_: Any) -> Any:  # type: ignore[override]
+    async def getaddrinfo(self, host: bytes | str | None, port: Any, **_: Any) -> Any:
         if (host.decode() if isinstance(host, bytes) else host) not in (HOST, "localhost", _LOOPBACK):
             raise socket.gaierror(socket.EAI_NONAME, "a scenario reaches no other host")
         return [(socket.AF_INET, socket.SOCK_STREAM, socket.IPPROTO_TCP, "", (_LOOPBACK, int(port or 0)))]
@@ -47,7 +44,9 @@ def run_on_loopback(main: Coroutine[Any, Any, T]) -> T:
 class RealNetwork:
     def __init__(self, csms: Csms, resources: AsyncExitStack) -> None:
         self._csms = csms
-        self._resources = resources
+        self._servers: list[asyncio.Server] = []
+        self._connections: set[_Server] = set()
+        resources.callback(self._close)
         self._client: _CountedConnection | None = None
         self._changing = 0
         """Connections that are opening or closing."""
@@ -60,21 +59,21 @@ class RealNetwork:
     def is_quiet(self) -> bool:
         client, link = self._client, self._csms.link
         if client is None or link is None:
-            return client is None and link is None and not self._changing
+            is_stalled = any(each.is_stalling for each in self._connections)
+            return client is None and link is None and (is_stalled or not self._changing)
         return (client.frames_out, client.frames_in) == (link.frames_in, link.frames_out)
 
     async def listen(self, endpoint: Endpoint) -> None:
-        listening = socket.create_server((_LOOPBACK, 0))
-        listener = await SocketListener.from_socket(listening)
-        endpoint.port = listener.extra(SocketAttribute.local_port)
-        serving = asyncio.ensure_future(listener.serve(partial(self._serve, endpoint)))
+        loop = asyncio.get_running_loop()
+        server = await loop.create_server(lambda: _Server(self._csms, endpoint, self._connections), _LOOPBACK, 0)
+        endpoint.port = server.sockets[0].getsockname()[1]
+        self._servers.append(server)
 
-        async def close() -> None:
-            serving.cancel()
-            await asyncio.wait([serving])
-            await listener.aclose()
-
-        self._resources.push_async_callback(close)
+    def _close(self) -> None:
+        for server in self._servers:
+            server.close()
+        for connection in list(self._connections):
+            connection.abort()
 
     @asynccontextmanager
     async def _connect(self, connect: Connect, keys: Keys) -> AsyncIterator[Connection]:
@@ -89,88 +88,100 @@ class RealNetwork:
         finally:
             self._changing -= 1
 
-    async def _serve(self, endpoint: Endpoint, stream: ByteStream) -> None:
-        attempt = endpoint.begin()
-        try:
-            async with stream:
-                with suppress(*_GONE):
-                    if (secured := await _secure(attempt, stream)) is not None:
-                        await _Session(self._csms, attempt, secured).run()
-        except Exception as error:
-            self._csms.journal.fail(error)
 
+class _Server(asyncio.Protocol):
+    """The CSMS's side of one connection. It does its own TLS, so that it sees each handshake, also one that fails."""
 
-async def _secure(attempt: Attempt, stream: ByteStream) -> ByteStream | None:
-    endpoint = attempt.endpoint
-    if not endpoint.accepting:
-        endpoint.finish(attempt, "refused")
-        return None
-    peeking = stream.extra(SocketAttribute.raw_socket).dup()
-    with peeking:
-        await anyio.wait_readable(peeking)
-        wants_tls = peeking.recv(1, socket.MSG_PEEK) == _TLS_RECORD
-    if wants_tls != endpoint.is_secure:
-        endpoint.finish(attempt, "refused")
-        return None
-    if not wants_tls:
-        return stream
-    # Driven by hand, because anyio would not send the alert that tells the station why a handshake failed.
-    inbound, outbound = ssl.MemoryBIO(), ssl.MemoryBIO()
-    tls = endpoint.tls_context().wrap_bio(inbound, outbound, server_side=True)
-    secured = TLSStream(stream, False, tls, inbound, outbound)
-    try:
-        await secured._call_sslobject_method(tls.do_handshake)
-    except _GONE:
-        endpoint.finish(attempt, "tls_failed")
-        await stream.send(outbound.read())
-        return None
-    attempt.secured(secured.extra(TLSAttribute.ssl_object))
-    return secured
+    _transport: asyncio.Transport
 
-
-class _Session:
-    """The server's side of one WebSocket."""
-
-    def __init__(self, csms: Csms, attempt: Attempt, stream: ByteStream) -> None:
+    def __init__(self, csms: Csms, endpoint: Endpoint, connections: set["_Server"]) -> None:
+        self._is_waiting = False
         self._csms = csms
-        self._attempt = attempt
-        self._stream = stream
-        self._protocol = ServerProtocol(select_subprotocol=lambda *_: attempt.endpoint.subprotocol, max_size=None)  # type: ignore[arg-type,return-value]
-        self._outbound: asyncio.Queue[bytes] = asyncio.Queue()
+        self._endpoint = endpoint
+        self._connections = connections
+        self._attempt = endpoint.begin()
+        self._outcome_so_far: Outcome | None = "refused"
+        """None once the attempt is over."""
+        self._tls: ssl.SSLObject | None = None
+        self._inbound, self._outbound = ssl.MemoryBIO(), ssl.MemoryBIO()
+        self._is_new = True
+        self._websocket = ServerProtocol(select_subprotocol=lambda *_: self._subprotocol(), max_size=None)
         self._link = Link(self._send, self._close)
         self._fragments: list[Frame] = []
 
-    async def run(self) -> None:
-        reading = asyncio.ensure_future(self._read())
-        try:
-            while data := await self._outbound.get():
-                await self._stream.send(data)
-        finally:
-            reading.cancel()
-            self._csms.closed(self._link)
+    @property
+    def is_stalling(self) -> bool:
+        return self._is_waiting and self._endpoint.delay > 0
 
-    async def _read(self) -> None:
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        self._transport = cast(asyncio.Transport, transport)
+        self._connections.add(self)
+
+    def connection_lost(self, _error: Exception | None) -> None:
+        self._connections.discard(self)
+        self._finish()
+        self._csms.closed(self._link)
+
+    def abort(self) -> None:
+        self._transport.abort()
+
+    def data_received(self, data: bytes) -> None:
+        self._inbound.write(data)
+        if self._is_new:
+            self._is_new, self._is_waiting = False, True
+            self._csms.journal.loop.call_later(self._endpoint.delay, self._csms.guarded, self._begin, data[:1])
+        elif not self._is_waiting:
+            self._csms.guarded(self._read)
+
+    def _begin(self, first_byte: bytes) -> None:
+        self._is_waiting = False
+        if not self._endpoint.accepting or self._endpoint.is_secure != (first_byte == _TLS_RECORD):
+            self.abort()
+        if self._transport.is_closing():
+            return
+        if self._endpoint.is_secure:
+            self._outcome_so_far = "tls_failed"
+            self._tls = self._endpoint.tls_context().wrap_bio(self._inbound, self._outbound, server_side=True)
+        self._read()
+
+    def _read(self) -> None:
         try:
-            while True:
-                self._protocol.receive_data(await self._stream.receive())
-                for event in self._protocol.events_received():
-                    self._upgrade(event) if isinstance(event, Request) else self._take(event)
-                self._flush()
-        except _GONE:
-            self._outbound.put_nowait(b"")
-        except Exception as error:
-            self._csms.journal.fail(error)
+            while data := (self._tls.read(_CHUNK) if self._tls else self._inbound.read()):
+                self._websocket.receive_data(data)
+                for event in self._websocket.events_received():
+                    if isinstance(event, Request):
+                        self._upgrade(event)
+                    elif isinstance(event, Frame):
+                        self._take(event)
+        except ssl.SSLWantReadError:
+            pass
+        except ssl.SSLError:
+            self._transport.write(self._outbound.read())  # the alert that tells the station why
+            self._transport.close()
+        self._flush()
+
+    def _subprotocol(self) -> Subprotocol | None:
+        return None if self._endpoint.subprotocol is None else Subprotocol(self._endpoint.subprotocol)
 
     def _upgrade(self, request: Request) -> None:
-        endpoint = self._attempt.endpoint
-        status = endpoint.refusal(self._attempt, request.path, dict(request.headers.raw_items()))
-        self._protocol.send_response(self._protocol.reject(status, "") if status else self._protocol.accept(request))
-        endpoint.finish(self._attempt, "rejected" if status else "accepted")
+        if self._tls is not None:
+            self._attempt.secured(self._tls)
+        status = self._endpoint.refusal(self._attempt, request.path, dict(request.headers.raw_items()))
+        self._websocket.send_response(self._websocket.reject(status, "") if status else self._websocket.accept(request))
+        self._outcome_so_far = "rejected" if status else "accepted"
+        self._finish()
         if not status:
             self._csms.opened(self._link)
 
-    def _take(self, frame: object) -> None:
-        if isinstance(frame, Frame) and frame.opcode in (Opcode.TEXT, Opcode.BINARY, Opcode.CONT):
+    def _finish(self) -> None:
+        if self._outcome_so_far is not None:
+            self._endpoint.finish(self._attempt, self._outcome_so_far)
+            self._outcome_so_far = None
+
+    def _take(self, frame: Frame) -> None:
+        if frame.opcode is Opcode.PING:
+            self._csms.pinged()
+        elif frame.opcode in (Opcode.TEXT, Opcode.BINARY, Opcode.CONT):
             self._fragments.append(frame)
             if frame.fin:
                 parts, self._fragments = self._fragments, []
@@ -178,18 +189,24 @@ class _Session:
                 self._csms.received(self._link, data.decode() if parts[0].opcode is Opcode.TEXT else data)
 
     def _send(self, data: str | bytes) -> None:
-        if self._protocol.state is State.OPEN:
-            self._protocol.send_text(data.encode()) if isinstance(data, str) else self._protocol.send_binary(data)
+        if self._websocket.state is State.OPEN:
+            self._websocket.send_text(data.encode()) if isinstance(data, str) else self._websocket.send_binary(data)
             self._flush()
 
     def _close(self) -> None:
-        if self._protocol.state is State.OPEN:
-            self._protocol.send_close(1001)
+        if self._websocket.state is State.OPEN:
+            self._websocket.send_close(CloseCode.GOING_AWAY)
             self._flush()
 
     def _flush(self) -> None:
-        for data in self._protocol.data_to_send():  # empty for the end of the stream
-            self._outbound.put_nowait(data)
+        if self._transport.is_closing():
+            return
+        chunks = self._websocket.data_to_send()
+        for chunk in filter(None, chunks):
+            (self._tls or self._outbound).write(chunk)
+        self._transport.write(self._outbound.read())
+        if b"" in chunks:  # the end of the stream
+            self._transport.close()
 
 
 class _CountedConnection:

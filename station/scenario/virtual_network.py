@@ -36,8 +36,7 @@ class VirtualNetwork:
 
     @asynccontextmanager
     async def _connect(self, connect: Connect, keys: Keys) -> AsyncIterator[Connection]:
-        await asyncio.sleep(0)
-        self._admit(connect, keys)
+        await self._admit(connect, keys)
         pipe = _Pipe(self._csms)
         self._csms.opened(pipe.link)
         try:
@@ -45,12 +44,17 @@ class VirtualNetwork:
         finally:
             self._csms.closed(pipe.link)
 
-    def _admit(self, connect: Connect, keys: Keys) -> None:
+    async def _admit(self, connect: Connect, keys: Keys) -> None:
         url = urlsplit(connect.url)
         endpoint = self._endpoints.get(url.port) if url.hostname == HOST else None
         if endpoint is None:
             raise ConnectError("unreachable", "nothing listens there")
         attempt = endpoint.begin()
+        try:
+            await asyncio.sleep(endpoint.delay)
+        except asyncio.CancelledError:
+            endpoint.finish(attempt, "refused")
+            raise
         if not endpoint.accepting or endpoint.is_secure != (url.scheme == "wss"):
             endpoint.finish(attempt, "refused")
             raise ConnectError("unreachable", "the CSMS closed the connection")
@@ -94,7 +98,7 @@ class _Pipe:
         self.link = Link(self._inbound.put_nowait, lambda: self._inbound.put_nowait(None))
 
     async def send(self, text: str) -> None:
-        await self.ping()
+        self._check_open()
         self._csms.received(self.link, text)
 
     async def receive(self) -> str | bytes:
@@ -104,5 +108,9 @@ class _Pipe:
         return data
 
     async def ping(self) -> None:
+        self._check_open()
+        self._csms.pinged()
+
+    def _check_open(self) -> None:
         if self._csms.link is not self.link:
             raise ConnectionLost("the CSMS closed the connection")

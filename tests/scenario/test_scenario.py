@@ -4,7 +4,7 @@ import ssl
 
 import pytest
 
-from station.scenario import SILENCE, Error, case, each_profile, each_value, one_of, run_real, run_virtual
+from station.scenario import SILENCE, Error, case, each_profile, each_value, run_real, run_virtual
 from station.scenario.authority import EXPIRED, csms_root, root
 from station.scenario.endpoint import HOST
 from station.scenario.failure import describe
@@ -208,13 +208,26 @@ async def cipher(s):
     s.check([attempt.tls_version, attempt.cipher], ["TLSv1.2", "AES128-GCM-SHA256"])
 
 
+@case("slow and pinged", booted=False, variables={"WebSocketPingInterval": 1})
+async def slow_and_pinged(s):
+    s.endpoint.delay = 1
+    await s.power_on()
+    await s.settle()
+    s.check(s.attempts, [])
+    attempt = await s.expect_attempt()
+    s.check(s.elapsed - attempt.at, s.lasting(1))
+    first, second = await s.wait_for(lambda: s.csms.pings[:2] if len(s.csms.pings) > 1 else None, "two pings")
+    s.check(second - first, s.lasting(1))
+
+
 IN_BOTH_TIMES = [
     answers,
     power_cut,
     profiles,
     cipher,
-    refusing("closed", "refused", one_of("StartupOfTheDevice"), accepting=False),
-    refusing("401", "rejected", "FailedToAuthenticateAtCsms", http_status=401),
+    slow_and_pinged,
+    refusing("closed", "refused", "StartupOfTheDevice", accepting=False),
+    refusing("401", "rejected", "StartupOfTheDevice", http_status=401),
     refusing("expired", "tls_failed", "InvalidCsmsCertificate", certificate=csms_root().issue(HOST, days=EXPIRED)),
     refusing("other name", "tls_failed", "InvalidCsmsCertificate", certificate=csms_root().issue("other.test")),
     refusing("wildcard", "tls_failed", "InvalidCsmsCertificate", certificate=csms_root().issue("*.example.test")),

@@ -30,7 +30,7 @@ async def IdTokenCached(s: Scenario, token: Payload = VALID_TOKEN, evse: int = 1
 
 
 async def IdTokenLocalAuthList(
-    s: Scenario, *tokens: Payload, status: str = "Accepted", version: int = 1, **info: Any
+    s: Scenario, /, *tokens: Payload, status: str = "Accepted", version: int = 1, **info: Any
 ) -> None:
     """The local list holds just these tokens, by default the valid one, each with this idTokenInfo."""
     await s.configure(LocalAuthListEnabled=True)

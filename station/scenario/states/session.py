@@ -275,7 +275,8 @@ def _open_events(e: Evse) -> list[Message]:
 
 def _latest_state(e: Evse, state: str) -> Message | None:
     """The event with which the open transaction last came into this chargingState."""
-    entered, current = None, None
+    entered: Message | None = None
+    current: str | None = None
     for event in _open_events(e):
         previous, current = current, event["transactionInfo"].get("chargingState", current)
         if current != previous:

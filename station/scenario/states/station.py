@@ -25,6 +25,7 @@ async def Booted(
 
     A connector with a vehicle must be Occupied and the rest `others`, unless `statuses` says otherwise.
     """
+    await s.settle()
     unclaimed = [boot for boot in s.received("BootNotification") if not boot.claimed]
     if not (unclaimed or s.csms.boot_due):
         await (s.reach(Booting) if by == "reset" else s.power_cycle())
