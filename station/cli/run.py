@@ -113,7 +113,7 @@ class _Run:
                 async with self._station:
                     with acting:
                         await (self._play_script() if self._has_script else self._obey_typed_lines())
-            except StoreError as error:
+            except (ConfigError, StoreError) as error:
                 refusal = error  # raised outside the task group, which would wrap it
             tasks.cancel_scope.cancel()
         if refusal:

@@ -40,6 +40,8 @@ def check_config(config: Config) -> None:
         _check_text("firmware_version", config.firmware_version, 50)
     if config.password is not None:
         _check_text("password", config.password, 256, is_exact=True)
+    if config.max_current is not None:
+        _check_rating("max_current", config.max_current, "amperes")
     for number, evse in enumerate(_items("evse", config.evses, EvseConfig, MAX_EVSES), 1):
         _check_evse(f"evse[{number}]", evse)
     slots: dict[int, int] = {}
@@ -96,14 +98,18 @@ def _check_identity(identity: str) -> None:
         raise ConfigError("identity: may not be only dots, which have a meaning in a URL")
 
 
+def _check_rating(key: str, value: float, unit: str) -> None:
+    if isinstance(value, bool) or not isinstance(value, int | float) or not 0 < value <= 10_000:
+        raise ConfigError(f"{key}: must be above 0 and at most 10000 {unit}, not {value!r}")
+
+
 def _check_evse(key: str, evse: EvseConfig) -> None:
     for connector in _items(f"{key}.connectors", evse.connectors, str, MAX_CONNECTORS):
         if connector not in CONNECTOR_TYPES:
             hint = suggestion(connector, CONNECTOR_TYPES)
             raise ConfigError(f"{key}.connectors: {connector!r} is not a connector type; {hint}")
-    for name, value, unit in (("max_current", evse.max_current, "amperes"), ("voltage", evse.voltage, "volts")):
-        if isinstance(value, bool) or not isinstance(value, int | float) or not 0 < value <= 10_000:
-            raise ConfigError(f"{key}.{name}: must be above 0 and at most 10000 {unit}, not {value!r}")
+    _check_rating(f"{key}.max_current", evse.max_current, "amperes")
+    _check_rating(f"{key}.voltage", evse.voltage, "volts")
     if type(evse.phases) is not int or not 1 <= evse.phases <= 3:
         raise ConfigError(f"{key}.phases: must be 1, 2 or 3, not {evse.phases!r}")
 

@@ -42,7 +42,7 @@ def load_with(path: Path | None, *, identity: str | None = None, url: str | None
         if value is not None:
             document = {typed: item for typed, item in document.items() if not find_name(typed, [key])} | {key: value}
     try:
-        config = _config(Table(document, "", _KEYS), path.parent if path else Path())
+        config = _config(Table(document, "", (*_KEYS, "max_current")), path.parent if path else Path())
         check_config(config)
     except InputError as error:
         raise ConfigError(f"{path}: {error}" if path else str(error)) from None
@@ -63,6 +63,7 @@ def _config(file: Table, folder: Path) -> Config:
     return Config(
         identity=identity,
         password=password,
+        max_current=file.number("max_current") if "max_current" in file else None,
         evses=tuple(map(_evse, evses)) or (EvseConfig(),),
         networks=_networks(networks, password, certificates),
         certificates=certificates,

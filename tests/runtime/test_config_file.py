@@ -17,6 +17,7 @@ FULL = f"""\
 identity = "CS001"
 vendor = "Bär & Söhne"
 password = "{PASSWORD}"
+max_current = 40
 [[evse]]
 connectors = ["cType2", "cCCS2"]
 max_current = 16
@@ -31,6 +32,7 @@ FULL_CONFIG = Config(
     identity="CS001",
     vendor="Bär & Söhne",
     password=PASSWORD,
+    max_current=40,
     evses=(EvseConfig(connectors=("cType2", "cCCS2"), max_current=16, fixed_cable=True),),
     networks=(NetworkConfig(url="ws://csms.example/ocpp", slot=2, security_profile=1),),
     variables={
@@ -118,7 +120,7 @@ def test_a_file_reads_the_same_however_it_was_saved(load, content):
         (FULL.replace("cCCS2", "CCS2"), "evse[1].connectors: 'CCS2' is not a connector type; did you mean cCCS2?"),
         (FULL.replace("16", "nan"), "evse[1].max_current: must be above 0"),
         (FULL.replace("16", '"16,5"'), "evse[1].max_current: must be a number"),
-        (FULL.replace("max_current", "phases"), "evse[1].phases: must be 1, 2 or 3"),
+        (FULL.replace("max_current = 16", "phases = 4"), "evse[1].phases: must be 1, 2 or 3"),
         (FULL.replace("slot = 2", "slot = 5"), "network[1].slot: must be 1 to 4"),
         (f"{SMALLEST}slot = 2\n{NETWORK}slot = 2", "network[2].slot: 2 is taken by network[1]"),
         (SMALLEST + NETWORK * 4, "network: there must be 1 to 4, not 5"),
