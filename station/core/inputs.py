@@ -42,6 +42,8 @@ PAGED = frozenset({"queue", "security_log"})
 class Stop(Input):
     """The host shuts the station down: power goes off and transactions end."""
 
+    to_reboot: bool = False
+
 
 @dataclass(frozen=True, slots=True)
 class TimerDue(Input):

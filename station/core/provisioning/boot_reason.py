@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from station.core.inputs import Start
+from station.core.inputs import Start, Stop
 from station.core.kernel import Block, Kernel, takes
 
 if TYPE_CHECKING:
@@ -26,6 +26,11 @@ class BootReason(Block):
             self._log.record("ResetOrReboot", reason)
         else:
             self._log.record("StartupOfTheDevice")
+
+    @takes(Stop)
+    def note_local_reset(self, stop: Stop) -> None:
+        if stop.to_reboot:
+            self.set_for_next_start("LocalReset")
 
     def set_for_next_start(self, reason: m.BootReasonEnum) -> None:
         self.store("boot", "reason", reason)
