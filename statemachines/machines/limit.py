@@ -26,7 +26,7 @@ class Do(Effect):
     set_limit = "give the limit to the hardware"
 
 
-SHARING = (S.Limited, S.LimitedToZero)
+CLAIMING = (S.AwaitingShare, S.Limited, S.LimitedToZero)
 
 # fmt: off
 LIMIT = Table(name="limit", per="EVSE", initial=S.Unneeded, about="Gives the hardware its charging limit, and suspends charging while that is zero.", lines=[
@@ -40,7 +40,7 @@ LIMIT = Table(name="limit", per="EVSE", initial=S.Unneeded, about="Gives the har
     Row(S.Limited,       E.new_limit,           F.zero & F.significant,   S.LimitedToZero, [Do.set_limit, Signal.charging_rate_changed, Signal.limit_zero],     "K11.FR.01 K11.FR.04"),
     Row(S.LimitedToZero, E.new_limit,           ~F.zero & ~F.significant, S.Limited,       [Do.set_limit, Signal.limit_lifted],                                 "K01.FR.07 K10.FR.05"),
     Row(S.LimitedToZero, E.new_limit,           ~F.zero & F.significant,  S.Limited,       [Do.set_limit, Signal.charging_rate_changed, Signal.limit_lifted],   "K13.FR.01 K13.FR.03"),
-    Row(SHARING,         Signal.power_released, ALWAYS,                   S.Unneeded,      [Do.yield_share],                                                    "K04.FR.05"),
+    Row(CLAIMING,        Signal.power_released, ALWAYS,                   S.Unneeded,      [Do.yield_share],                                                    "K04.FR.05"),
     Ignore(S.LimitedToZero, E.new_limit, F.zero, why="only the phases changed, and nothing flows"),
     Ignore(S.Unneeded, E.new_limit,              why="the share was given up in the meantime"),
     Ignore(ELSEWHERE, Signal.power_wanted,       why="the EVSE has claimed its share already"),

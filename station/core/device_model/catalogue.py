@@ -50,6 +50,8 @@ class Catalogue:
     ) -> None:
         self._kind = (evses, capabilities, own, unavailable)
         self.components: dict[ComponentKey, dict[VariableKey, dict[Attribute, Entry]]] = {}
+        self.by_name: dict[str, list[Entry]] = {}
+        """By the whole name in lower case, the entries of every EVSE and connector."""
         self.defaults: dict[Variable[Any], Any] = {}
         """A value for every standard variable. A switch that this station lacks is off."""
         for declared in STANDARD.values():
@@ -108,6 +110,7 @@ class Catalogue:
         parts = entry.declared.parts
         variables = self.components.setdefault(_component_key(parts, entry.evse_id, entry.connector_id), {})
         variables.setdefault(_variable_key(parts), {})[parts.attribute] = entry
+        self.by_name.setdefault(entry.declared.name.lower(), []).append(entry)
 
 
 @lru_cache(maxsize=64)

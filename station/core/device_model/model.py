@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from difflib import get_close_matches
+from dataclasses import replace
 from typing import Any, TypeVar
 
 from station.core.config import Capabilities, Config
@@ -27,9 +27,10 @@ class DeviceModel:
     """Raises ValueError when the configuration names a variable or a value that this station cannot have."""
 
     def __init__(self, config: Config, capabilities: Capabilities) -> None:
-        self.catalogue = catalogue_for(
-            config.evses, capabilities, config.own_variables, _unavailable(config, capabilities)
-        )
+        # Lists are taken for tuples, which the shared catalogue is found by.
+        evses = tuple(replace(evse, connectors=tuple(evse.connectors)) for evse in config.evses)
+        own = tuple(replace(each, options=tuple(each.options)) for each in config.own_variables)
+        self.catalogue = catalogue_for(evses, capabilities, own, _unavailable(config, capabilities))
         self._values: dict[Any, Any] = {
             v.Identity: config.identity,
             v.VendorName: config.vendor,
@@ -56,7 +57,7 @@ class DeviceModel:
         """Raises ValueError, with the nearest name, when the station has no such variable."""
         if entry := self.catalogue.find(name, evse_id, connector_id):
             return entry
-        names = {each.declared.name.lower(): each.declared.name for each in self.catalogue.entries()}
+        names = {lower: entries[0].declared.name for lower, entries in self.catalogue.by_name.items()}
         if name.lower() in names:
             raise ValueError(f"{names[name.lower()]} does not exist for EVSE {evse_id} and connector {connector_id}")
         if standard := _STANDARD_IN_LOWER_CASE.get(name.lower()):
@@ -68,12 +69,12 @@ class DeviceModel:
         entry = self.entry(written.name, written.evse_id, written.connector_id)
         if entry.fitted.set_by == "file":
             raise ValueError(f"{entry.label} can be set only in the configuration")
-        _parse_setting(entry.fitted, written.value)
+        _parse(entry.fitted, written.value)
         return entry
 
     def _configure(self, name: str, text: str) -> None:
         standard = _STANDARD_IN_LOWER_CASE.get(name.lower())
-        entries = [entry for entry in self.catalogue.entries() if entry.declared.name.lower() == name.lower()]
+        entries = self.catalogue.by_name.get(name.lower(), [])
         if standard and not entries and _parse_setting(standard, text) in (False, standard.default):
             return  # asks nothing of the feature that is missing
         for entry in entries or [self.entry(name)]:
@@ -95,6 +96,8 @@ def check_setting(name: str, value: object) -> tuple[str, str]:
 
 def unknown_variable(name: str, names: dict[str, str]) -> ValueError:
     """`names` gives the known names by their lower case."""
+    from difflib import get_close_matches
+
     bare = name.lower().rpartition(".")[2]
     same_variable = [known for known in names if known.rpartition(".")[2].partition("[")[0] == bare]
     nearest = get_close_matches(name.lower(), same_variable or names, n=1, cutoff=0 if same_variable else 0.6)
@@ -102,6 +105,12 @@ def unknown_variable(name: str, names: dict[str, str]) -> ValueError:
 
 
 def _parse_setting(variable: Variable[Any], value: object) -> Any:
+    if variable is v.BasicAuthPassword:  # kept apart, where traces and reprs know to hide it
+        raise ValueError(f"{variable.name} is configured as `password`")
+    return _parse(variable, value)
+
+
+def _parse(variable: Variable[Any], value: object) -> Any:
     if variable.set_by == "station":
         raise ValueError(f"{variable.name} cannot be set: the station works it out")
     try:

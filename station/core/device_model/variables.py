@@ -94,11 +94,12 @@ LocalPreAuthorize = boolean("AuthCtrlr.LocalPreAuthorize", False, "While online,
 OfflineTxForUnknownIdEnabled = boolean("AuthCtrlr.OfflineTxForUnknownIdEnabled", False, "While offline, accept unknown tokens.")
 DisableRemoteAuthorization = boolean("AuthCtrlr.DisableRemoteAuthorization", False, "Never send Authorize; use the list and the cache alone.")
 MasterPassGroupId = string("AuthCtrlr.MasterPassGroupId", "", "Tokens of this group stop any transaction and start none.", maximum=36)
+MasterPassUI = boolean("AuthCtrlr.MasterPassUI", False, "The holder of a master pass chooses what to stop; otherwise all stops. Not a standard variable.", needs="display")
 SupportedIdTokenTypes = members("AuthCtrlr.SupportedIdTokenTypes", TOKEN_TYPES, TOKEN_TYPES, "The types of token that the station can read.", minimum=1, set_by="host")
 
 AuthCacheAvailable = boolean("AuthCacheCtrlr.Available", True, "Whether the station has an authorization cache.", set_by="file")
 AuthCacheEnabled = boolean("AuthCacheCtrlr.Enabled", True, "Whether the cache is used.")
-AuthCacheLifeTime = seconds("AuthCacheCtrlr.LifeTime", 2_592_000, "How long an entry lasts after its last use.")
+AuthCacheLifeTime = seconds("AuthCacheCtrlr.LifeTime", 2_592_000, "How long an entry lasts after the CSMS last spoke of it.")
 AuthCacheStorage = integer("AuthCacheCtrlr.Storage", 0, "How much of the cache is in use.", maximum=262_144, unit="B", set_by="station")
 AuthCachePolicy = option("AuthCacheCtrlr.Policy", "LRU", ("LRU", "FIFO"), "Which entry leaves a full cache.")
 AuthCacheDisablePostAuthorize = boolean("AuthCacheCtrlr.DisablePostAuthorize", False, "Do not ask the CSMS about a token that the cache refuses.")

@@ -134,7 +134,7 @@ class ExternalLimits(Block):
             charging_rate_unit=limit.unit,
             charging_schedule_period=[
                 m.ChargingSchedulePeriod(start_period=start, limit=tenths(exact(value)), number_phases=phases)
-                for start, value in limit.periods
+                for start, value in sorted(limit.periods)
             ],
         )
         message = m.ChargingProfile(  # K11.FR.06

@@ -31,7 +31,7 @@ def milliseconds(moment: datetime) -> int:
 
 def exact(number: float) -> Fraction:
     """The decimal that was written, not the binary float next to it."""
-    return Fraction(repr(number))
+    return Fraction(repr(float(number)))
 
 
 def tenths(number: Fraction) -> float:

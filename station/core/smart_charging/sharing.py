@@ -4,8 +4,9 @@ import math
 from bisect import bisect_right
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from itertools import groupby
+
+from station.core.smart_charging.profile import exact
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,7 +65,7 @@ def held_to_limits(shares: Mapping[int, float], available: float, demands: Seque
 
 
 def _to_tenths(amperes: float) -> int:
-    return math.floor(Fraction(repr(float(amperes))) * 10)
+    return math.floor(exact(amperes) * 10)
 
 
 def _level_up(shares: dict[int, int], demands: Sequence[Demand], left: int) -> int:
