@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from station.core.config import CertificateConfig, Config, EvseConfig, NetworkConfig, VariableConfig
     from station.core.effects import AuthorizationResult, Limit, Prompt, VariableChanged
     from station.core.readings import MeterReading, Sample, SignedData
+    from station.core.smart_charging.sharing import Demand, fair_share
     from station.core.step import MachineState
     from station.runtime.blocking import BlockingStation
     from station.runtime.config_check import ConfigError
@@ -28,6 +29,7 @@ __all__ = [
     "Config",
     "ConfigError",
     "DataTransferResult",
+    "Demand",
     "EvseConfig",
     "FrameReceived",
     "FrameSent",
@@ -47,6 +49,7 @@ __all__ = [
     "Transition",
     "VariableChanged",
     "VariableConfig",
+    "fair_share",
     "load_config",
 ]
 
@@ -54,6 +57,7 @@ _HOMES = {
     "core.config": ("CertificateConfig", "Config", "EvseConfig", "NetworkConfig", "VariableConfig"),
     "core.effects": ("AuthorizationResult", "Limit", "Prompt", "VariableChanged"),
     "core.readings": ("MeterReading", "Sample", "SignedData"),
+    "core.smart_charging.sharing": ("Demand", "fair_share"),
     "core.step": ("MachineState",),
     "runtime.blocking": ("BlockingStation",),
     "runtime.config_check": ("ConfigError",),

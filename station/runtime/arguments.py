@@ -7,6 +7,8 @@ from typing import Any
 from statemachines.machines import TABLES
 from station.core.config import Config
 from station.core.inputs import (
+    ExternalLimitCleared,
+    ExternalLimitSet,
     Faulted,
     Input,
     Plugged,
@@ -15,8 +17,9 @@ from station.core.inputs import (
     TransactionsChosen,
     VariableWritten,
 )
+from station.core.smart_charging.composite import MAX_PERIODS
 from station.core.step import MachineState
-from station.ocpp.limits import MAX_DEPTH, MAX_FRAME_BYTES
+from station.ocpp.limits import MAX_DEPTH, MAX_FRAME_BYTES, MAX_INTEGER
 from station.runtime.user_files import suggestion
 
 TOKEN_TYPES = ("Central", "eMAID", "ISO14443", "ISO15693", "KeyCode", "Local", "MacAddress", "NoAuthorization")
@@ -39,6 +42,8 @@ def check_report(config: Config, report: Input) -> None:
         case VariableWritten(name, value):
             _check_text("The name", name)
             _check_text("The value", value)
+        case ExternalLimitSet() | ExternalLimitCleared():
+            _check_external_limit(config, report)
         case SecurityEventReported(kind, tech_info):
             _check_text("The type", kind, 50)
             _check_text("The tech_info", tech_info or "")
@@ -100,6 +105,28 @@ def _members(value: Any) -> Iterable[Any]:
 def _check_number(owner: str, part: str, number: int, count: int) -> None:
     if type(number) is not int or not 1 <= number <= count:
         raise ValueError(f"{owner} has no {part} {number!r}; it has {'only 1' if count == 1 else f'1 to {count}'}")
+
+
+def _check_external_limit(config: Config, limit: ExternalLimitSet | ExternalLimitCleared) -> None:
+    if limit.evse_id != 0 or type(limit.evse_id) is not int:
+        check_evse(config, limit.evse_id)
+    if limit.source not in ("EMS", "SO", "Other"):
+        raise ValueError(f"The source of a limit is EMS, SO or Other, not {limit.source!r}")
+    if isinstance(limit, ExternalLimitCleared):
+        return
+    if limit.unit not in ("A", "W"):
+        raise ValueError(f"The unit of a limit is A or W, not {limit.unit!r}")
+    if type(limit.grid_critical) is not bool:
+        raise ValueError(f"grid_critical is True or False, not {limit.grid_critical!r}")
+    if limit.duration is not None and not (type(limit.duration) is int and 0 < limit.duration <= MAX_INTEGER):
+        raise ValueError(f"The duration of a limit is a whole number of seconds above 0, not {limit.duration!r}")
+    for start, value in limit.periods:
+        if isinstance(value, bool) or not isinstance(value, int | float) or not 0 <= value <= MAX_INTEGER:
+            raise ValueError(f"A limit is a number from 0 to {MAX_INTEGER}, not {value!r}")
+        if type(start) is not int or not 0 <= start <= MAX_INTEGER:
+            raise ValueError(f"A period starts after a whole number of seconds, not {start!r}")
+    if 0 not in dict(limit.periods) or len(limit.periods) > MAX_PERIODS:
+        raise ValueError(f"A schedule has 1 to {MAX_PERIODS} periods, and one of them starts at 0")
 
 
 def _check_token(token: str, kind: str) -> None:

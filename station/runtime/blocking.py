@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import CancelledError, Future
 from contextlib import ExitStack
 from functools import partial
 from inspect import isawaitable
 from os import PathLike
 from threading import get_ident
-from typing import Any, Self, TypeVar, cast
+from typing import Any, Literal, Self, TypeVar, cast
 
 import anyio
 from anyio.from_thread import BlockingPortal, start_blocking_portal
@@ -133,6 +133,22 @@ class BlockingStation:
         self, name: str, value: str | int | float | bool, evse: int | None = None, connector: int | None = None
     ) -> None:
         self._call(self._station.set_variable, name, value, evse, connector)
+
+    def set_external_limit(
+        self,
+        limit: float | Mapping[int, float],
+        unit: Literal["A", "W"] = "A",
+        *,
+        evse: int = 0,
+        source: Literal["EMS", "SO", "Other"] = "EMS",
+        duration: int | None = None,
+        grid_critical: bool = False,
+    ) -> None:
+        set_limit = self._station.set_external_limit
+        self._call(set_limit, limit, unit, evse=evse, source=source, duration=duration, grid_critical=grid_critical)
+
+    def clear_external_limit(self, *, evse: int = 0, source: Literal["EMS", "SO", "Other"] = "EMS") -> None:
+        self._call(self._station.clear_external_limit, evse=evse, source=source)
 
     @property
     def backlog(self) -> int:

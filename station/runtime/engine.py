@@ -13,7 +13,7 @@ from anyio.abc import TaskStatus
 from station.core.config import Config
 from station.core.device_model import DeviceModel, records_to_forget
 from station.core.effects import Reboot
-from station.core.inputs import PAGED, Input, Repaired, Start, VariableWritten
+from station.core.inputs import PAGED, ExternalLimitSet, Input, Repaired, Start, VariableWritten
 from station.core.step import Core
 from station.runtime.arguments import check_report
 from station.runtime.callbacks import call_host, in_callback
@@ -52,6 +52,8 @@ class Engine:
         self.data_dir = data_dir
         self.ports = ports
         self.capabilities = capabilities_of(hardware)
+        if (config.max_current is not None or config.sharing_rule) and not self.capabilities.limit:
+            raise ConfigError("max_current and sharing_rule need hardware that has set_limit")
         try:
             self.core = Core(config, self.capabilities)
         except ValueError as error:
@@ -228,6 +230,8 @@ class Engine:
         check_report(self.config, happened)
         if isinstance(happened, VariableWritten):
             DeviceModel(self.config, self.capabilities).entry_for_host(happened)
+        if isinstance(happened, ExternalLimitSet) and self.core.read("SmartChargingCtrlr.Available") != "true":
+            raise StationError("A limit needs smart charging, and so hardware that has set_limit")
         try:
             life = await self.ready()
         except StationError:

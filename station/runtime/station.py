@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import AbstractAsyncContextManager
 from os import PathLike
 from pathlib import Path
 from types import TracebackType
-from typing import Any, Self, TypeVar
+from typing import Any, Literal, Self, TypeVar
 
 import anyio
 from anyio.abc import TaskStatus
@@ -174,6 +174,26 @@ class Station:
     ) -> None:
         """Set and store a variable, also one that is read-only to the CSMS."""
         await self._engine.report(inputs.VariableWritten(name, format_value(value), evse, connector))
+
+    # External limits, from an energy manager or a grid operator
+
+    async def set_external_limit(
+        self,
+        limit: float | Mapping[int, float],
+        unit: Literal["A", "W"] = "A",
+        *,
+        evse: int = 0,
+        source: Literal["EMS", "SO", "Other"] = "EMS",
+        duration: int | None = None,
+        grid_critical: bool = False,
+    ) -> None:
+        """Limit one EVSE or, with 0, all together. A schedule maps seconds from now to limits: `{0: 16, 900: 6}`."""
+        periods = tuple(limit.items()) if isinstance(limit, Mapping) else ((0, limit),)
+        await self._engine.report(inputs.ExternalLimitSet(periods, unit, evse, source, duration, grid_critical))
+
+    async def clear_external_limit(self, *, evse: int = 0, source: Literal["EMS", "SO", "Other"] = "EMS") -> None:
+        """Lift what this source set there."""
+        await self._engine.report(inputs.ExternalLimitCleared(evse, source))
 
     # Messages
 
