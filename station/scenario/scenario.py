@@ -16,7 +16,7 @@ from station.scenario.link import Noise
 from station.scenario.matching import Payload
 from station.scenario.record import Acted, StepBegun
 from station.scenario.rules import Rule
-from station.scenario.wire import Wire
+from station.scenario.wire import PATIENCE, Wire
 from station.simulator.hardware import SimulatedHardware
 
 T = TypeVar("T")
@@ -174,6 +174,8 @@ class Scenario(Wire):
         self, endpoint: Endpoint | None = None, outcome: Outcome = "accepted", *, within: float | None = None
     ) -> Attempt:
         """Claim the next attempt to connect, which must end so, and be made at this endpoint if one is given."""
+        if within is None:
+            within = PATIENCE + int(self.settings["RetryBackOffWaitMinimum"])
         attempt = await self.wait_for(
             lambda: next((each for each in self.attempts if not each.claimed), None),
             "an attempt to connect",

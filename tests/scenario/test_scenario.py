@@ -141,9 +141,11 @@ def test_a_noisy_run_repeats_exactly_and_its_seed_matters():
 
 
 def test_the_record_holds_no_secret():
+    password = "secret-4711-secret-4711"
+
     async def script(s):
         await s.evse().present({"idToken": "PIN-4711", "type": "KeyCode"})
-        await s.set_variable("BasicAuthPassword", "secret-4711-secret-4711", "Rejected")
+        await s.set_variable("BasicAuthPassword", password, "Rejected")
 
     result = run(script)
     assert result.outcome == "failed"

@@ -21,8 +21,8 @@ EVERYTHING = combine(EVERY_START_POINT, EVERY_STOP_POINT, LOCAL_AND_REMOTE)
 def test_a_whole_session(run_scenario, first):
     async def script(s):
         await s.reach(first)
-        await s.reach(states.ParkingBayUnoccupied if first is states.Authorized else states.StopAuthorized)
-        await s.reach(states.ParkingBayUnoccupied) if s.evse().bay.parked else None
+        await s.reach(states.EnergyTransferStarted)
+        await s.reach(states.ParkingBayUnoccupied)
         assert s.evse().transaction.events[-1]["eventType"] == "Ended"
 
     run_scenario(script, variants=EVERYTHING)

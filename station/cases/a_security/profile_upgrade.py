@@ -34,6 +34,8 @@ async def upgrade_security_profile(s: Scenario) -> None:
         return
 
     s.step("15-16", "only profile 1 is on offer, at both URLs")
+    # One failure is then enough to make the station look for another slot.
+    await s.configure(NetworkProfileConnectionAttempts=1, RetryBackOffWaitMinimum=1, RetryBackOffRandomRange=0)
     new.security_profile = 1
     await s.disconnect()
     await s.wait(LONG_OPERATION)

@@ -107,14 +107,14 @@ async def RenewChargingStationCertificate(s: Scenario) -> Certificate:
 def check_csr(csr: str) -> None:
     """It must be PKCS #10 in PEM, signed by its own key, which must be long enough."""
     from cryptography import x509
-    from cryptography.hazmat.primitives.asymmetric import dsa, ec, rsa
+    from cryptography.hazmat.primitives.asymmetric import ec, rsa
 
     try:
         request = x509.load_pem_x509_csr(csr.encode())
     except ValueError:
         raise ScenarioFailed("the csr is no certificate request in PEM") from None
     key = request.public_key()
-    if not isinstance(key, ec.EllipticCurvePublicKey | rsa.RSAPublicKey | dsa.DSAPublicKey):
+    if not isinstance(key, ec.EllipticCurvePublicKey | rsa.RSAPublicKey):
         raise ScenarioFailed(f"the csr has a key of the kind {type(key).__name__}")
     if key.key_size < (224 if isinstance(key, ec.EllipticCurvePublicKey) else 2048):
         raise ScenarioFailed(f"the csr's key has only {key.key_size} bits")
