@@ -31,6 +31,7 @@ class Do(Effect):
     pass_result = "hand the response to the block that asked"
     pass_failure = "tell the block that asked that no answer will come"
     wait_to_retry = "wait MessageAttemptInterval times the attempts made"
+    reset_attempts = "do not count this attempt: the runtime may have withheld it"
     allow_retry = auto()
     give_up = "warn that a queued message is dropped"
     close_call = "forget the call in flight and its time-out"
@@ -51,8 +52,11 @@ DELIVERY = Table(name="delivery", per="station", initial=S.Offline, about="Sends
     Row(S.AwaitingResponse, Signal.link_down, F.queued,                    S.Offline,          [Do.close_call],                             "E11.FR.01"),
     Row(S.AwaitingResponse, Signal.link_down, ~F.queued,                   S.Offline,          [Do.pass_failure, Do.close_call],            "B04"),
     Row(S.Ready,            Signal.link_down, ALWAYS,                      S.Offline,          [],                                          "B04"),
+    Row(S.AwaitingResponse, Signal.store_changed, F.queued,                STAY,               [Do.reset_attempts],                         "E04.FR.01"),
     Row(ANY,                E.retry_due,      ALWAYS,                      STAY,               [Do.allow_retry],                            "E13.FR.03"),
     Ignore(ELSEWHERE, (E.result, *FAILED),                why="no call is in flight"),
+    Ignore(S.AwaitingResponse, Signal.store_changed, ~F.queued, why="the call in flight needs no store"),
+    Ignore(ELSEWHERE, Signal.store_changed,               why="the store is looked at before each queued message"),
     Ignore(ELSEWHERE, E.call_ready,                       why="the message waits for its turn"),
     Ignore(ELSEWHERE, (Signal.link_up, Signal.link_down), why="the link is already so"),
 ])

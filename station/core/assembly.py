@@ -2,6 +2,16 @@
 
 from typing import NamedTuple
 
+from station.core.authorization.cache import AuthorizationCache
+from station.core.authorization.known_tokens import KnownTokens
+from station.core.authorization.local_list import LocalList
+from station.core.availability.events import Events
+from station.core.availability.operation import Operation
+from station.core.availability.service import Service
+from station.core.charging.evses import Evses
+from station.core.charging.points import StartAndStopPoints
+from station.core.charging.remote_control import RemoteControl
+from station.core.data_transfer import DataTransfer
 from station.core.device_model import Reports, Variables
 from station.core.kernel import Kernel
 from station.core.messaging.csms import Csms
@@ -9,12 +19,14 @@ from station.core.messaging.delivery import Delivery
 from station.core.messaging.inbound import Inbound
 from station.core.messaging.outbox import Outbox
 from station.core.messaging.queue import DurableQueue
+from station.core.metering.aligned import AlignedData
 from station.core.provisioning.boot_reason import BootReason
 from station.core.provisioning.connection import Connection
 from station.core.provisioning.credentials import Credentials
 from station.core.provisioning.heartbeat import Heartbeat
 from station.core.provisioning.migration import Migration
 from station.core.provisioning.registration import Registration
+from station.core.provisioning.reset import Reset
 from station.core.provisioning.slots import Slots
 from station.core.provisioning.timekeeping import Timekeeping
 from station.core.security.certificates import Certificates
@@ -55,5 +67,15 @@ def assemble(kernel: Kernel) -> Parts:
     Heartbeat(kernel, csms)
     Timekeeping(kernel, security_log)
 
+    known_tokens = KnownTokens(LocalList(kernel, variables), AuthorizationCache(kernel))
+    service = Service(kernel, csms, registration, storage)
+    evses = Evses(kernel, csms, service, Events(kernel, csms), known_tokens)
+    Operation(kernel, service, evses)
+    RemoteControl(kernel, csms, evses)
+    StartAndStopPoints(kernel)
+    AlignedData(kernel, csms, evses)
+    DataTransfer(kernel, csms)
+    Reset(kernel, csms, connection, boot_reason, evses)
+
     delivery = csms.delivery = Delivery(kernel, outbox, queue, storage, connection, registration)
-    return Parts(Inbound(kernel, delivery, registration, storage), delivery, variables)
+    return Parts(Inbound(kernel, delivery, registration, storage, security_log), delivery, variables)

@@ -71,6 +71,8 @@ class SetPingInterval(Effect):
 @dataclass(frozen=True, slots=True)
 class Send(Effect):
     frame: Frame = field(repr=False)
+    durable: bool = False
+    """A message of the durable queue, which must not go out while anything is unstored."""
 
 
 # The hardware. Commands for one EVSE are carried out in order.

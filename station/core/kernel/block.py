@@ -5,7 +5,7 @@ A block's attributes are plain, picklable data or other blocks, since the state 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, TypeVar
 
@@ -32,7 +32,7 @@ class Block:
         kernel.blocks.append(self)
 
     @classmethod
-    def table_routes(cls) -> list[tuple[Hashable, Callable[..., Any]]]:
+    def table_routes(cls) -> list[tuple[object, Callable[..., Any]]]:
         return []
 
     def value(self, variable: Variable[T]) -> T:
@@ -49,16 +49,17 @@ class Block:
         self.kernel.writes[collection, key] = value
 
     def respond(self, response: Response, to: str | None = None) -> None:
-        """Answer the CSMS's call of this step, or one that was put off."""
+        """Answer the CSMS's call of this step, or one that was put off and whose link is still there."""
         if to is None:
-            to = self.put_off_response()
-        self.emit(Send(CallResult(to, response.to_wire())))
+            self.emit(Send(CallResult(self.kernel.take_call(), response.to_wire())))
+        elif to in self.kernel.put_off:
+            self.kernel.put_off.remove(to)
+            self.emit(Send(CallResult(to, response.to_wire())))
 
     def put_off_response(self) -> str:
         """Take on the CSMS's call of this step, to answer it in a later one. Returns its message id."""
-        message_id, self.kernel.unanswered = self.kernel.unanswered, None
-        if message_id is None:
-            raise RuntimeError(f"{type(self).__name__} answers, but no call is open")
+        message_id = self.kernel.take_call()
+        self.kernel.put_off.add(message_id)
         return message_id
 
     def after(self, seconds: float, due: Due) -> None:
@@ -93,7 +94,7 @@ class Driver(Block):
         """What came with that event. A signal comes with the id of the EVSE that raised it, or None."""
 
     @classmethod
-    def table_routes(cls) -> list[tuple[Hashable, Callable[..., Any]]]:
+    def table_routes(cls) -> list[tuple[object, Callable[..., Any]]]:
         return [(event, partial(_hear, event)) for event in cls.table.events if isinstance(event, Broadcast)]
 
     @property

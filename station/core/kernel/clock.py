@@ -65,6 +65,9 @@ class Clock:
         """The time of day at a monotonic reading."""
         return _moment(monotonic + self._offset)
 
+    def monotonic_at(self, posix_seconds: float) -> float:
+        return posix_seconds - self._offset
+
     def seconds_until(self, moment: datetime) -> float:
         return moment.timestamp() - self.monotonic - self._offset
 

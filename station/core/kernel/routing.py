@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
-from functools import cache, lru_cache
+from collections.abc import Callable
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any, TypeVar
 
 if TYPE_CHECKING:
@@ -12,10 +12,10 @@ if TYPE_CHECKING:
     from station.core.kernel.block import Block
 
 Method = TypeVar("Method", bound=Callable[..., Any])
-Routes = dict[Hashable, list[tuple[int, Callable[..., Any]]]]
+Routes = dict[object, list[tuple[int, Callable[..., Any]]]]
 
 
-def on(*keys: Hashable) -> Callable[[Method], Method]:
+def on(*keys: object) -> Callable[[Method], Method]:
     """Have `Kernel.dispatch` call this method for each of these keys."""
 
     def mark(method: Method) -> Method:
@@ -48,8 +48,7 @@ def answered(action: str) -> Callable[[Method], Method]:
     return on(("answer", action))
 
 
-@cache
-def _marked_methods(kind: type[Block]) -> list[tuple[Hashable, Callable[..., Any]]]:
+def _marked_methods(kind: type[Block]) -> list[tuple[object, Callable[..., Any]]]:
     members = {name: member for base in reversed(kind.__mro__) for name, member in vars(base).items()}
     return [(key, member) for member in members.values() for key in getattr(member, "route_keys", ())]
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from station.core.device_model import variables as v
 from station.core.messaging.outbox import OnReply, Outbox, Outgoing
 from station.core.messaging.queue import CAPACITY, DurableQueue
 
@@ -40,6 +41,13 @@ class Csms:
             self._outbox.put(call)
         else:
             self._outbox.fail(call)
+
+    def notify(self, request: Request, on_reply: OnReply | None = None) -> None:
+        """Send a status or a meter value, or queue it if QueueAllMessages says so. A queued one has no `on_reply`."""
+        if self._queue.value(v.QueueAllMessages) and not self.queue_is_full:
+            self.queue(request)
+        else:
+            self.send(request, on_reply)
 
     def queue(self, request: Request) -> None:
         """Store a call with this step, and deliver it in order, through outages and reboots."""

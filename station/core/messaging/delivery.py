@@ -121,7 +121,7 @@ class Delivery(Driver):
             self._queue.as_sent(call) if isinstance(call, Queued) else self._outbox.waiting.pop(0).request.to_wire()
         )
         self._message_id = self.kernel.entropy.new_id()
-        self.emit(Send(Call(self._message_id, self._action(), payload)))
+        self.emit(Send(Call(self._message_id, self._action(), payload), durable=self.queued()))
         self.after(self._connection.message_timeout, E.timed_out)
 
     def pass_result(self) -> None:
@@ -145,6 +145,9 @@ class Delivery(Driver):
         self._failures += 1
         self._head_must_wait = True
         self.after(self._failures * self.value(v.MessageAttemptIntervalTransactionEvent), E.retry_due)
+
+    def reset_attempts(self) -> None:
+        self._failures = -1
 
     def allow_retry(self) -> None:
         self._head_must_wait = False

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from statemachines.machines.signals import Signal
 from station.core.effects import Send
 from station.core.inputs import FrameReceived
-from station.core.kernel import Block, Kernel, takes
+from station.core.kernel import Block, Kernel, hears, takes
 from station.ocpp import messages as m
 from station.ocpp.frames import Call, CallError, Malformed, OcppError, decode, parse_request
 
 if TYPE_CHECKING:
     from station.core.messaging.delivery import Delivery
     from station.core.provisioning.registration import Registration
+    from station.core.security.log import SecurityLog
     from station.core.storage import Storage
     from station.ocpp.model import Request
 
@@ -22,11 +24,19 @@ CALLS_PER_SECOND = 100
 
 
 class Inbound(Block):
-    def __init__(self, kernel: Kernel, delivery: Delivery, registration: Registration, storage: Storage) -> None:
+    def __init__(
+        self,
+        kernel: Kernel,
+        delivery: Delivery,
+        registration: Registration,
+        storage: Storage,
+        security_log: SecurityLog,
+    ) -> None:
         super().__init__(kernel)
         self._delivery = delivery
         self._registration = registration
         self._storage = storage
+        self._security_log = security_log
         self._paid_up_at = 0.0
 
     @takes(FrameReceived)
@@ -36,9 +46,14 @@ class Inbound(Block):
             self._answer(frame)
         elif isinstance(frame, Malformed) and (reply := frame.reply()):
             self.log("warning", f"A frame from the CSMS is refused: {frame.description}")
+            self._security_log.record("InvalidMessages", frame.description)
             self.emit(Send(reply))
         else:
             self._delivery.take(frame)
+
+    @hears(Signal.link_down)
+    def forget_open_calls(self, _: None) -> None:
+        self.kernel.put_off.clear()
 
     def finish_step(self) -> None:
         if self.kernel.unanswered is not None:
@@ -50,7 +65,7 @@ class Inbound(Block):
             self._limit_rate(call)
             self._handle(parse_request(call))
         except OcppError as error:
-            self.emit(Send(CallError(self.put_off_response(), error.code, error.description)))
+            self.emit(Send(CallError(self.kernel.take_call(), error.code, error.description)))
 
     def _limit_rate(self, call: Call) -> None:
         if call.action != "GetVariables":

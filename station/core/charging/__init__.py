@@ -1,0 +1,1 @@
+"""Blocks E and F: sessions, power, transactions and remote control."""

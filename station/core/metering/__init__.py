@@ -1,0 +1,1 @@
+"""Block J: reading the meter, and sampled and clock-aligned values."""
