@@ -76,7 +76,9 @@ class Bench:
         self.config = replace(self.config, networks=(replace(network, url=endpoint.url),))
         if "adjust" in needs:
             self.config = needs["adjust"](self.config)
-        self.hardware = SimulatedHardware(self.config, on_command=self._commanded, **needs.get("hardware", {}))
+        signs = "true" in map(self.csms.settings.get, ("SampledDataSignReadings", "AlignedDataSignReadings"))
+        parts: dict[str, Any] = {"signed_meter": signs, **needs.get("hardware", {})}
+        self.hardware = SimulatedHardware(self.config, on_command=self._commanded, **parts)
         self.resources.push_async_callback(self.power_off)
 
     @property

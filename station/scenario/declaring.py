@@ -111,7 +111,7 @@ def _sweep(name: str, points: str) -> list[Variant]:
 _POINTS: Final = "ParkingBayOccupancy EVConnected Authorized PowerPathClosed EnergyTransfer"
 EVERY_START_POINT: Final = [
     *_sweep("TxStartPoint", _POINTS),
-    _sweep("TxStartPoint", "DataSigned")[0] + variant("", hardware={"signed_meter": True}),
+    _sweep("TxStartPoint", "DataSigned")[0] + variant("", variables={"SampledDataSignReadings": True}),
 ]
 EVERY_STOP_POINT: Final = _sweep("TxStopPoint", _POINTS)
 LOCAL_AND_REMOTE: Final = [variant("local", remote=False), variant("remote", remote=True)]
