@@ -9,6 +9,7 @@ from statemachines.machines.client_certificate import CLIENT_CERTIFICATE
 from statemachines.machines.connection import CONNECTION
 from statemachines.machines.delivery import DELIVERY
 from statemachines.machines.evse_reset import EVSE_RESET
+from statemachines.machines.limit import LIMIT
 from statemachines.machines.migration import MIGRATION
 from statemachines.machines.power import POWER
 from statemachines.machines.registration import REGISTRATION
@@ -31,6 +32,7 @@ TABLES: tuple[Table, ...] = (
     AUTHORIZATION,
     ALLOWANCE,
     POWER,
+    LIMIT,
     CABLE_LOCK,
     TRANSACTION,
     AVAILABILITY,

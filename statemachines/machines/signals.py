@@ -63,6 +63,4 @@ class Signal(Broadcast):
     shutting_down = "the host stops the station"
 
     # Smart charging
-    limit_zero = "the limit leaves no current"
-    limit_lifted = "the hardware has a limit above zero"
     charging_rate_changed = "an external limit or sharing changed the limit significantly"

@@ -34,6 +34,7 @@ from station.core.security.events import SecurityEvents
 from station.core.security.log import SecurityLog
 from station.core.security.renewal import Renewal
 from station.core.security.root_management import RootManagement
+from station.core.smart_charging.assembly import assemble_smart_charging
 from station.core.storage import Storage
 
 
@@ -75,6 +76,7 @@ def assemble(kernel: Kernel) -> Parts:
     StartAndStopPoints(kernel)
     AlignedData(kernel, csms, evses)
     DataTransfer(kernel, csms)
+    assemble_smart_charging(kernel, csms, evses)
     Reset(kernel, csms, connection, boot_reason, evses)
 
     delivery = csms.delivery = Delivery(kernel, outbox, queue, storage, connection, registration)

@@ -14,8 +14,7 @@ from station.core.kernel import Block, Kernel, answered, on, takes
 from station.core.kernel.clock import ClockSet
 from station.core.smart_charging.circuits import Circuits
 from station.core.smart_charging.composite import Rate
-from station.core.smart_charging.hooks import ProfilesChanged
-from station.core.smart_charging.installed import InstalledProfiles
+from station.core.smart_charging.installed import InstalledProfiles, ProfilesChanged
 from station.core.smart_charging.profile import EXTERNAL, NEVER, SECOND, Unit, exact, tenths
 from station.core.smart_charging.sharing import Demand, fair_share, held_to_limits
 
@@ -46,7 +45,6 @@ class Balancer(Block):
         self._paused: set[int] = set()
         self._priorities: dict[int, tuple[str, int]] = {}
         """For each EVSE, a transaction and its chargingPriority."""
-        self._due = False
 
     def claim(self, evse_id: int, take: Callable[[Share], None]) -> None:
         self._claims[evse_id] = take
@@ -61,9 +59,7 @@ class Balancer(Block):
     @watches(v.SmartChargingEnabled, v.ExternalControlSignalsEnabled)
     def _changed(self, *_: object) -> None:
         """Balance once for all changes so far, so that the hardware sees nothing in between."""
-        if not self._due:
-            self._due = True
-            self.kernel.enqueue(self._balance)
+        self.kernel.when_settled(self._balance)
 
     @takes(Suspended, Resumed, Unplugged)
     def _vehicle_changed(self, report: Suspended | Resumed | Unplugged) -> None:
@@ -83,7 +79,6 @@ class Balancer(Block):
                 self._changed()
 
     def _balance(self) -> None:
-        self._due = False
         self.cancel(self._balance)
         if not self._claims:
             return

@@ -59,6 +59,6 @@ class Circuits(Block):
     def _ready(self, evse_id: int) -> None:
         self._ready_since.setdefault(evse_id, self.kernel.clock.monotonic)  # K01.FR.42
 
-    @hears(Signal.evse_idle)
-    def _idle(self, evse_id: int) -> None:
+    @hears(Signal.authorization_ended)
+    def _session_over(self, evse_id: int) -> None:
         self._ready_since.pop(evse_id, None)

@@ -8,11 +8,14 @@ from station.core.device_model import provides
 from station.core.device_model import variables as v
 from station.core.inputs import Start
 from station.core.kernel import Block, Kernel, takes
-from station.core.smart_charging.hooks import ProfilesChanged
 from station.core.smart_charging.profile import EXTERNAL, TX, Profile, milliseconds
 from station.ocpp import messages as m
 
 COLLECTION = "charging_profiles"
+
+
+class ProfilesChanged:
+    """The key that is dispatched, without arguments, when a profile comes or goes."""
 
 
 class InstalledProfiles(Block):

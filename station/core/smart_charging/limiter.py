@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from fractions import Fraction
 
-from statemachines.machines.limit import LIMIT, E
+from statemachines.machines.limit import LIMIT, E, S
+from station.core.charging.hooks import Hook
 from station.core.device_model import variables as v
-from station.core.kernel import Driver, Kernel
+from station.core.kernel import Driver, Kernel, on
 from station.core.smart_charging.balancer import Balancer, Share
 from station.core.smart_charging.profile import exact, is_significant
 
@@ -22,6 +23,10 @@ class Limiter(Driver):
         self._known: Fraction | None = None
         """The amperes that the CSMS knows of. Small changes add up against this."""
         self._was_local = False
+
+    @on(Hook.withholds_power)
+    def _withholds_power(self, _: int) -> bool:
+        return self.state is not S.Limited
 
     def zero(self) -> bool:
         return self.given.limit.value == 0

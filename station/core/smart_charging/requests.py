@@ -6,11 +6,11 @@ from datetime import UTC, datetime
 from typing import TYPE_CHECKING
 
 from statemachines.machines.signals import Signal
+from station.core.charging.hooks import Hook
 from station.core.device_model import variables as v
 from station.core.kernel import Block, Kernel, handles, hears, on
 from station.core.smart_charging.circuits import Circuits
 from station.core.smart_charging.composite import composite_schedule
-from station.core.smart_charging.hooks import RemoteStartProfile, RemoteStartProfileFault
 from station.core.smart_charging.installed import InstalledProfiles
 from station.core.smart_charging.profile import EXTERNAL, SECOND, TX, Profile, Unit
 from station.core.smart_charging.validation import clash, fault_in, rejection
@@ -18,6 +18,7 @@ from station.ocpp import messages as m
 from station.ocpp.errors import OcppError
 
 if TYPE_CHECKING:
+    from station.core.authorization.tokens import Claim
     from station.core.charging.evses import Evses
 
 
@@ -38,8 +39,8 @@ class ProfileRequests(Block):
         self._installed.install(Profile.of(profile, evse_id))
         return m.SetChargingProfileResponse(status="Accepted")
 
-    @on(RemoteStartProfileFault)
-    def _check_for_remote_start(self, profile: m.ChargingProfile, evse_id: int) -> m.StatusInfo | None:
+    @on(Hook.profile_problem)
+    def _check_for_remote_start(self, evse_id: int, profile: m.ChargingProfile) -> m.StatusInfo | None:
         if not self.value(v.SmartChargingEnabled):  # K05.FR.04
             return None
         if profile.charging_profile_purpose != TX or profile.transaction_id is not None:  # K05.FR.02, F01.FR.11
@@ -49,16 +50,20 @@ class ProfileRequests(Block):
             return fault
         return rejection("InvalidProfile", fault.additional_info or fault.reason_code)
 
-    @on(RemoteStartProfile)
-    def _set_for_remote_start(self, profile: m.ChargingProfile | None, evse_id: int) -> None:
-        if profile is None:
-            self._installed.remove(each for each in self._of_transaction(evse_id) if not each.message.transaction_id)
-        elif self.value(v.SmartChargingEnabled):
+    @on(Hook.granted)
+    def _set_for_remote_start(self, evse_id: int, claim: Claim) -> None:
+        profile = claim.charging_profile
+        if profile is None or not self.value(v.SmartChargingEnabled):
+            return
+        if fault := self._check_for_remote_start(evse_id, profile):  # other profiles came while it was authorized
+            self.log("warning", f"The profile of a remote start no longer fits: {fault.additional_info}")
+        else:
             self._installed.install(Profile.of(profile, evse_id))
 
-    @hears(Signal.transaction_ended)
-    def _drop_with_transaction(self, evse_id: int) -> None:
-        self._installed.remove(self._of_transaction(evse_id))  # K02.FR.05
+    @hears(Signal.transaction_ended, Signal.authorization_ended)
+    def _drop_without_transaction(self, evse_id: int) -> None:
+        if self._evses.transaction(evse_id) is None:  # K02.FR.05
+            self._installed.remove(each for each in self._installed if each.purpose == TX and each.evse_id == evse_id)
 
     @handles("ClearChargingProfile")
     def _clear(self, request: m.ClearChargingProfileRequest) -> m.ClearChargingProfileResponse:
@@ -128,9 +133,6 @@ class ProfileRequests(Block):
 
     def _covered_by(self, evse_id: int) -> list[int]:
         return [evse_id] if evse_id else list(self._circuits.evse_ids)
-
-    def _of_transaction(self, evse_id: int) -> list[Profile]:
-        return [each for each in self._installed if each.purpose == TX and each.evse_id == evse_id]
 
 
 def require_smart_charging(block: Block) -> None:
