@@ -37,12 +37,11 @@ class Do(Effect):
     back_off = "wait RetryBackOffWaitMinimum, doubled for each earlier wait, plus a random time"
     end_outage = "the next outage begins with the shortest wait"
     pause = "wait a moment, so that the CSMS can take up the new credentials"
-    report_failure = "log the cause"
     time_outage = "start the OfflineThreshold timer"
     set_ping_interval = "apply it to the open link"
 
 
-FAIL = [Do.report_failure, Signal.attempt_failed, Do.back_off]
+FAIL = [Signal.attempt_failed, Do.back_off]
 RECONNECT = [Signal.link_down, Do.disconnect, Do.time_outage, Do.pause]
 ACTIVE = (S.Connecting, S.OfflineConnecting, S.Connected)
 

@@ -42,6 +42,7 @@ REQUEST = (E.immediate, E.on_idle)
 UP = (S.Running, S.Scheduled)
 FREED = (Signal.evse_idle, Signal.reset_allowed)
 PROGRESS = (E.check, *FREED, Signal.outbox_drained, Signal.link_down)
+GO_DOWN = [Do.hold_evses, Do.wind_down]
 END_ALL = [Do.hold_evses, Signal.reset_immediately, Do.wind_down]
 REBOOT = [Signal.rebooting, Do.reboot]
 
@@ -49,7 +50,7 @@ REBOOT = [Signal.rebooting, Do.reboot]
 RESET = Table(name="reset", per="station", initial=S.Running, final=(S.Rebooting, S.Stopped), about="Reboots the station when the CSMS or a firmware update asks for it.", lines=[
     #   from                  on                          when                                    to             do                                          per
     Row(UP,                   E.immediate,                ~F.prevented,                           S.WindingDown, [Do.accept, Do.note_remote_reset, *END_ALL], "B11.FR.03 B12.FR.02 B12.FR.04"),
-    Row(UP,                   E.on_idle,                  ~F.prevented & ~F.busy,                 S.WindingDown, [Do.accept, Do.note_remote_reset, *END_ALL], "B11.FR.03"),
+    Row(UP,                   E.on_idle,                  ~F.prevented & ~F.busy,                 S.WindingDown, [Do.accept, Do.note_remote_reset, *GO_DOWN], "B11.FR.03"),
     Row(UP,                   E.on_idle,                  ~F.prevented & F.busy,                  S.Scheduled,   [Do.schedule, Do.hold_evses],               "B12.FR.01"),
     Row(UP,                   REQUEST,                    F.prevented,                            STAY,          [Do.refuse],                                "B11.FR.06 B12.FR.10"),
     Row(S.Scheduled,          FREED,                      ~F.prevented & ~F.busy,                 S.WindingDown, [Do.note_scheduled_reset, Do.wind_down],    "B12.FR.03"),

@@ -54,7 +54,8 @@ class Connection(Driver):
 
     @takes(LinkFailed)
     def failed(self, failure: LinkFailed) -> None:
-        self.post(E.failed, failure)
+        self.log("warning", f"Cannot connect to {self.profile}: {failure.detail or failure.fault}")
+        self.post(E.failed)
 
     @takes(LinkLost)
     def lost(self, loss: LinkLost) -> None:
@@ -99,10 +100,6 @@ class Connection(Driver):
         self._doublings = 0
         self.cancel(E.threshold_passed)
         self.log("info", f"Connected to {self.profile}")
-
-    def report_failure(self) -> None:
-        failure: LinkFailed = self.given
-        self.log("warning", f"Cannot connect to {self.profile}: {failure.detail or failure.fault}")
 
     def set_ping_interval(self) -> None:
         self.emit(SetPingInterval(self.value(v.WebSocketPingInterval)))

@@ -4,7 +4,8 @@ from itertools import pairwise
 
 import pytest
 
-from station.scenario import between, each_profile, each_value, variant
+from station.scenario import SILENCE, between, each_profile, each_value, variant
+from station.scenario.record import LinkChanged
 from station.scenario.states import Booted, RenewChargingStationCertificate
 from tests.support.scenarios import scenario
 
@@ -120,21 +121,20 @@ async def test_a_refused_password_changes_nothing(s):
     assert s.is_connected and len(s.attempts) == 1
 
 
-@scenario(
-    variables={"OfflineThreshold": 0, "MessageAttemptIntervalTransactionEvent": 100},
-    variants=[variant("password", security_profile=1), variant("certificate", security_profile=3)],
-)
+@scenario(variables={"OfflineThreshold": 0}, variants=each_profile(1, 3))
 async def test_reconnecting_for_new_credentials_is_an_outage_like_any_other(s):
-    async with s.holding("Heartbeat"):
-        if s.endpoint.security_profile == 1:
-            await s.call("TriggerMessage", {"requestedMessage": "Heartbeat"}, "Accepted")
-            await s.configure(BasicAuthPassword=NEW_PASSWORD)
-        else:
-            async with s.holding("StatusNotification"):
-                await s.reach(RenewChargingStationCertificate)
-        await s.wait_for(lambda: len(s.attempts) == 2, "a new link")
+    s.answer("Heartbeat", SILENCE, times=1)
+    await s.configure(HeartbeatInterval=1)
+    if s.endpoint.security_profile == 1:
+        await s.expect("Heartbeat")
+        await s.configure(BasicAuthPassword=NEW_PASSWORD)
+    else:
+        await s.reach(RenewChargingStationCertificate)
     status = await s.expect_status("Available")
-    s.check(status.at - s.attempts[1].at, between(0, 1))  # a call of the old link would hold it up
+    [closed] = [each for each in s.entries if isinstance(each, LinkChanged) and "closed" in each.text]
+    assert s.received("Heartbeat")[0].at <= closed.at
+    s.check(s.attempts[1].at - closed.at, s.lasting(1))
+    s.check(status.at - s.attempts[1].at, between(0, 1))  # the unanswered call of the old link must not hold it up
 
 
 @scenario(variables={"WebSocketPingInterval": 20})

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from station.core.config import NetworkConfig
-from station.scenario import SILENCE, each_profile, variant
+from station.scenario import SILENCE, each_profile, each_value, variant
 from station.scenario.states import Booted, CertificateInstalled, EnergyTransferStarted, RenewChargingStationCertificate
 from tests.support.scenarios import scenario
 
@@ -48,7 +48,7 @@ async def test_nothing_changes_before_the_reboot(s):
     assert await s.get_variable(PRIORITY) == "3,1"
 
 
-@scenario(variables=TWO_ATTEMPTS)
+@scenario(variables=TWO_ATTEMPTS, variants=each_value("OfflineThreshold", 0, 1000))
 async def test_each_round_tries_every_slot_and_then_the_profile_that_last_worked(s):
     old, second, third = s.endpoint, await store(s, 2, accepting=False), await store(s, 3, accepting=False)
     old.accepting = False
@@ -84,6 +84,18 @@ async def test_every_outage_has_its_full_attempts(s):
         await expect_refused(s, s.endpoint)
         await s.go_online()
     assert not spare.attempts
+
+
+@scenario(variables=TWO_ATTEMPTS)
+async def test_a_fallback_that_connects_ends_the_round(s):
+    old, dead = s.endpoint, await store(s, 2, accepting=False)
+    old.accepting = False
+    await reset_with_priority(s, "2,1")
+    await expect_refused(s, dead, dead, old, old)
+    old.accepting = True
+    await s.reach(Booted)
+    await s.go_offline()
+    await expect_refused(s, old, old, dead, dead, old, old, dead)
 
 
 def with_two_slots(config):
@@ -225,3 +237,16 @@ async def test_an_upgrade_that_never_connects_removes_nothing(s):
     await s.reach(Booted)
     assert await s.get_variable("SecurityProfile") == "1"
     assert await s.get_variable(PRIORITY) == "2,1"
+
+
+@scenario(variables=TWO_ATTEMPTS)
+async def test_a_stronger_spare_that_takes_over_is_an_upgrade_too(s):
+    stronger = await prepare_upgrade(s)
+    await reset_with_priority(s, "1,2")
+    await s.reach(Booted)
+    await s.go_offline()
+    stronger.accepting = True
+    await s.expect("BootNotification")
+    assert await s.get_variable(PRIORITY) == "2"
+    await s.go_offline()
+    await expect_refused(s, *[stronger] * 7)

@@ -63,3 +63,9 @@ def test_a_plain_reconnection_writes_nothing():
     life.effects.clear()
     life.step(LinkOpened())
     assert not [effect for effect in life.effects if isinstance(effect, Commit)]
+
+
+def test_a_failed_attempt_is_logged_with_its_cause():
+    life = Life({}, PLAIN)
+    life.step(LinkFailed("handshake", "the CSMS answered 404"))
+    assert Log("warning", "Cannot connect to ws://plain (slot 2): the CSMS answered 404") in life.effects
