@@ -8,7 +8,7 @@ from station.cli.output import ReadableOutput
 from station.cli.terminal import complain
 from station.runtime.events import HardwareCommand, Transition
 from station.scenario import Scenario, case, record, run_real
-from station.scenario.states.session import (
+from station.scenario.states import (
     EnergyTransferStarted,
     EVConnectedPreSession,
     EVDisconnected,
@@ -34,7 +34,7 @@ async def _tour(s: Scenario) -> None:
     await s.wait(_CHARGING_SECONDS)
 
     s.step(4, "The same card ends the session, and the driver leaves")
-    await s.reach(StopAuthorized)
+    await s.reach(StopAuthorized, duration=0)
     await s.reach(EVDisconnected)
     await s.reach(ParkingBayUnoccupied)
 
@@ -69,12 +69,14 @@ def _show(entry: record.Entry, output: ReadableOutput) -> None:
             output.heading(f"{entry.label}. {entry.text}")
         case record.FrameSent():
             output.frame("sent" if entry.sender == "station" else "received", entry.frame)
+        case record.HardwareCommanded(command="read_meter"):
+            output.remark("meter", f"EVSE {entry.evse}: {entry.details['energy_wh']:g} Wh")
         case record.HardwareCommanded():
             output.hardware(HardwareCommand(entry.evse, entry.command, entry.details))
         case record.Acted():
             output.action(entry.action if entry.evse is None else f"EVSE {entry.evse}: {entry.action}")
         case record.LinkChanged():
-            output.link(entry.text)
+            output.remark("link", entry.text)
         case record.RowFired(transition=fired):
             names = (fired.table.name, fired.source.name, fired.event.name, fired.target.name)
             output.transition(Transition(*names, fired.evse, fired.connector))

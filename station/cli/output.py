@@ -69,11 +69,13 @@ class Output:
             else:
                 stream.write(f"{line}\n")
             stream.flush()
-        except OSError:
+        except OSError as error:
             discard(stream)
             if stream is sys.stdout:
                 self.is_broken = True
                 self.on_broken()
+                if not isinstance(error, BrokenPipeError):
+                    self.note("error", f"Standard output cannot be written: {error.strerror}")
 
 
 class ReadableOutput(Output):
@@ -99,8 +101,8 @@ class ReadableOutput(Output):
     def heading(self, text: str) -> None:
         self._write(sys.stdout, f"\n{styled(text, 'bold', wants_colour(sys.stdout))}")
 
-    def link(self, text: str) -> None:
-        self._log(sys.stdout, "link", "blue", text)
+    def remark(self, label: str, text: str) -> None:
+        self._log(sys.stdout, label, "blue", text)
 
     def transition(self, event: Transition) -> None:
         if event.source != event.target and event.machine not in _HIDDEN_MACHINES:

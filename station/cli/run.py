@@ -44,7 +44,6 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="drop what the CSMS set for a variable, `password` or `network`, and go back to the file; repeatable",
     )
     add("--seed", type=int, default=0, help="decides the random waits (default: 0)")
-    add("--signed-meter", action="store_true", help="fit a meter that signs its readings")
     add("--debug", action="store_true", help="log in more detail")
     style = parser.add_mutually_exclusive_group()
     style.add_argument("--json", action="store_true", help="print one JSON object a line")
@@ -93,9 +92,7 @@ class _Run:
     def __init__(self, config: Config, script: Sequence[Action] | None, output: Output, arguments: Namespace) -> None:
         self._data_dir = arguments.data_dir or default_data_dir(config.identity)
         meter_file = self._data_dir / METER_FILE
-        self._hardware = SimulatedHardware(
-            config, signed_meter=arguments.signed_meter, meter_file=meter_file, history=0
-        )
+        self._hardware = SimulatedHardware(config, signed_meter=True, meter_file=meter_file, history=0)
         self._station = Station(config, self._hardware, data_dir=self._data_dir, forget=arguments.forget)
         self._player = Player(self._station, self._hardware, script, seed=arguments.seed)
         self._output, self._has_script = output, script is not None
@@ -120,6 +117,8 @@ class _Run:
             raise refusal
         if acting.cancelled_caught and self._has_script:
             self._output.note("warning", "Stopped before the end of the script")
+        if self._status == SUCCESS and self._station.backlog:
+            self._output.note("warning", f"Not all was delivered; what is queued stays stored in {self._data_dir}")
         return PIPE_CLOSED if self._output.is_broken else self._status
 
     async def _obey_signals(

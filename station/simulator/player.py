@@ -97,6 +97,7 @@ class Player:
             case "offline" | "online", _:
                 engine_of(self._station).set_online(action.verb == "online")
             case "reboot", _:
+                self._watch.visits.clear()  # an earlier Booted is not this boot's
                 await self._station.reboot()
             case "present", (evse, token, token_type):
                 await self._hardware.present(evse, self._token(token), token_type)
@@ -149,7 +150,8 @@ class Player:
         if await self._watch.wait_for(has_passed, timeout):
             return
         if others := [differences(seen) for seen in self._watch.messages if seen.message == message]:
-            instead = f"the nearest of {len(others)} had {' and '.join(min(others[::-1], key=len))}"
+            nearest = min(reversed(others), key=len)
+            instead = f"the nearest of {len(others)} had {' and '.join(nearest)}"
         elif self._watch.latest:
             instead = f"the latest messages were {', '.join(map(str, self._watch.latest))}"
         else:

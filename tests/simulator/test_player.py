@@ -39,7 +39,7 @@ def test_an_example_script_charges_a_vehicle(path):
 
 
 def test_until_finds_a_state_that_was_only_passed_through():
-    _, times = play("until Booted\nplug 1\npresent 1 A\nuntil 1 EVConnectedPreSession\nuntil 1 EnergyTransferStarted")
+    _, times = play("until Booted\nplug 1\npresent 1 A\nwait 1\nuntil 1 Authorized")
     assert times[-1] < 30
 
 
