@@ -60,9 +60,8 @@ def main(arguments: argparse.Namespace) -> int:
         return SUCCESS
     if arguments.junit:
         _write(arguments.junit, b"")  # a bad path is found before the run, and no earlier result outlives it
-    logging.getLogger("station").setLevel(logging.CRITICAL)  # many cases provoke warnings on purpose
     began, results = time.monotonic(), []
-    with _progress(len(cases), shown=sys.stdout.isatty() and not arguments.json) as show:
+    with _no_log(), _progress(len(cases), shown=sys.stdout.isatty() and not arguments.json) as show:
 
         def take(result: Result) -> None:
             results.append(result.without_record())
@@ -125,6 +124,18 @@ def _as_text(result: Result) -> str:
     remark = result.reason if result.outcome == "skipped" else result.title
     details = (f"\n        {printable(line)}" for line in result.report.splitlines())
     return f"{outcome} {printable(f'{result.case}  {remark}')}".rstrip() + "".join(details)
+
+
+@contextmanager
+def _no_log() -> Iterator[None]:
+    """Many cases provoke warnings on purpose."""
+    logger = logging.getLogger("station")
+    level = logger.level
+    logger.setLevel(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)
 
 
 @contextmanager

@@ -67,8 +67,6 @@ class Bench:
             self._data_dir = resources.enter_context(tempfile.TemporaryDirectory(prefix="ocpp-station-"))
         else:
             self._network = VirtualNetwork(self.csms)
-        self.ports = self._ports()
-        """Taken at each `power_on`."""
 
     async def set_up(self, needs: Needs) -> None:
         network = self.config.networks[0]
@@ -79,6 +77,8 @@ class Bench:
         signs = "true" in map(self.csms.settings.get, ("SampledDataSignReadings", "AlignedDataSignReadings"))
         parts: dict[str, Any] = {"signed_meter": signs, **needs.get("hardware", {})}
         self.hardware = SimulatedHardware(self.config, on_command=self._commanded, **parts)
+        self.ports = self._ports()
+        """Taken at each `power_on`."""
         self.resources.push_async_callback(self.power_off)
 
     @property

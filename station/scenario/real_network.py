@@ -15,7 +15,8 @@ from websockets.typing import Subprotocol
 
 from station.core.effects import Connect
 from station.runtime import websocket
-from station.runtime.ports import Connection, Connector, Keys
+from station.runtime.keys import Keys
+from station.runtime.ports import Connection, Connector
 from station.scenario.csms import Csms
 from station.scenario.endpoint import HOST, Endpoint, Outcome
 from station.scenario.link import Link

@@ -9,7 +9,8 @@ from urllib.parse import urlsplit
 
 from station.core.effects import Connect
 from station.runtime import tls
-from station.runtime.ports import ConnectError, Connection, ConnectionLost, Connector, Keys
+from station.runtime.keys import Keys
+from station.runtime.ports import ConnectError, Connection, ConnectionLost, Connector
 from station.runtime.websocket import handshake_headers
 from station.scenario.csms import Csms
 from station.scenario.endpoint import HOST, SUBPROTOCOL, Attempt, Endpoint

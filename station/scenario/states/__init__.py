@@ -9,19 +9,21 @@ from station.scenario.states.memory import (
     SetChargingProfile,
     TransactionEventsInQueueEnded,
 )
-from station.scenario.states.session import (
+from station.scenario.states.starting import (
     Authorized,
-    Deauthorized,
     EnergyTransferStarted,
+    EVConnectedPreSession,
+    ParkingBayOccupied,
+)
+from station.scenario.states.station import Booted, Booting, Reserved, StartOfflineTransaction, Unavailable
+from station.scenario.states.stopping import (
+    Deauthorized,
     EnergyTransferSuspended,
     EVConnectedPostSession,
-    EVConnectedPreSession,
     EVDisconnected,
-    ParkingBayOccupied,
     ParkingBayUnoccupied,
     StopAuthorized,
 )
-from station.scenario.states.station import Booted, Booting, Reserved, StartOfflineTransaction, Unavailable
 
 __all__ = [
     "Authorized",

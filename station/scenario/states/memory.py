@@ -8,7 +8,7 @@ from station.scenario.answers import VALID_TOKEN
 from station.scenario.failure import ScenarioFailed
 from station.scenario.matching import Payload, contains, where
 from station.scenario.scenario import Scenario
-from station.scenario.states import session
+from station.scenario.states import starting, stopping
 
 if TYPE_CHECKING:
     from station.scenario.authority import Certificate
@@ -18,14 +18,14 @@ _TIME_TO_RECONNECT: Final = 5.0
 
 async def IdTokenCached(s: Scenario, token: Payload = VALID_TOKEN, evse: int = 1) -> None:
     """Use the token once, so that the cache holds what the CSMS says of it (see `set_token`)."""
-    await s.reach(session.ParkingBayOccupied, evse)
-    await s.reach(session.Authorized, evse, token, remote=False)
+    await s.reach(starting.ParkingBayOccupied, evse)
+    await s.reach(starting.Authorized, evse, token, remote=False)
     if s.evse(evse).bay.authorized:
-        await s.reach(session.EVConnectedPreSession, evse)
-        await s.reach(session.EnergyTransferStarted, evse)
-        await s.reach(session.StopAuthorized, evse, remote=False, duration=0)
-        await s.reach(session.EVDisconnected, evse)
-    await s.reach(session.ParkingBayUnoccupied, evse)
+        await s.reach(starting.EVConnectedPreSession, evse)
+        await s.reach(starting.EnergyTransferStarted, evse)
+        await s.reach(stopping.StopAuthorized, evse, remote=False, duration=0)
+        await s.reach(stopping.EVDisconnected, evse)
+    await s.reach(stopping.ParkingBayUnoccupied, evse)
     await s.forget()
 
 
