@@ -101,7 +101,7 @@ class Table:
     name: str
     about: str
     """One sentence on the machine's job."""
-    per: Literal["station", "EVSE", "connector"]
+    per: Literal["station", "EVSE", "connector", "reservation"]
     initial: State
     lines: Sequence[Line]
     final: tuple[State, ...] = ()

@@ -13,6 +13,7 @@ from statemachines.machines.limit import LIMIT
 from statemachines.machines.migration import MIGRATION
 from statemachines.machines.power import POWER
 from statemachines.machines.registration import REGISTRATION
+from statemachines.machines.reservation import RESERVATION
 from statemachines.machines.reset import RESET
 from statemachines.machines.root_fallback import ROOT_FALLBACK
 from statemachines.machines.session import SESSION
@@ -36,6 +37,7 @@ TABLES: tuple[Table, ...] = (
     CABLE_LOCK,
     TRANSACTION,
     AVAILABILITY,
+    RESERVATION,
     CERTIFICATE_RENEWAL,
     CLIENT_CERTIFICATE,
     ROOT_FALLBACK,

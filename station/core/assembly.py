@@ -29,6 +29,7 @@ from station.core.provisioning.registration import Registration
 from station.core.provisioning.reset import Reset
 from station.core.provisioning.slots import Slots
 from station.core.provisioning.timekeeping import Timekeeping
+from station.core.reservation.book import Book
 from station.core.security.certificates import Certificates
 from station.core.security.events import SecurityEvents
 from station.core.security.log import SecurityLog
@@ -72,6 +73,7 @@ def assemble(kernel: Kernel) -> Parts:
     service = Service(kernel, csms, registration, storage)
     evses = Evses(kernel, csms, service, Events(kernel, csms), known_tokens)
     Operation(kernel, service, evses)
+    Book(kernel, csms, evses)
     RemoteControl(kernel, csms, evses)
     StartAndStopPoints(kernel)
     AlignedData(kernel, csms, evses)
