@@ -26,7 +26,7 @@ def machine_mermaid(table: Table) -> str:
             if arrow.target is None:
                 lines += [f"{tail} : {label}" for label in labels]
             else:
-                lines.append(f"{tail} --> {ids[arrow.target,]} : {'<br>'.join(labels)}")
+                lines.append(f"{tail} --> {ids[arrow.target,]} : {'<br><br>'.join(labels)}")
     lines += [f"{ids[state,]} --> [*]" for state in table.final]
     return "stateDiagram-v2\n" + "".join(f"    {line}\n" for line in lines)
 

@@ -32,7 +32,7 @@ def overview_dot(tables: Sequence[Table], raised_by: Blocks | None = None, heard
 
     machines = {table.name for table in tables}
     heading = text("Which machine raises signals for which", bold=True, size=16, width=80)
-    heading += text("Machines are blue. Blocks without a table are grey.", markup.MUTED, size=12, width=80)
+    heading += text("Machines are blue. Code outside the tables is grey.", markup.MUTED, size=12, width=80)
     label = f"<{grid([cell(heading, cellpadding=6)])}>"
     graph = markup.new_graph("overview", label=label, labelloc="t", labeljust="l", rankdir="LR")
     graph.attr(nodesep="0.1", ranksep="0.6", splines="line")

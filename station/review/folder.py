@@ -79,7 +79,7 @@ def case_plan(result: Result) -> Plan:
 
 
 def _by_short_name(modules: Mapping[Broadcast, list[str]]) -> dict[Broadcast, list[str]]:
-    return {signal: [name.rpartition(".")[2] + " block" for name in names] for signal, names in modules.items()}
+    return {signal: [name.rpartition(".")[2] + ".py" for name in names] for signal, names in modules.items()}
 
 
 def _index(tables: Sequence[Table], cases: Sequence[Result]) -> str:

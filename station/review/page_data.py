@@ -40,6 +40,7 @@ def machine_data(table: Table, svg: str | None) -> Json:
         "about": table.about,
         "per": table.per,
         "states": len(table.states),
+        "initial": table.initial.name,
         "svg": svg,
         "rows": [dict(zip(columns, row_cells(table, row), strict=True)) for row in table.rows],
         "ignored": ignore_cells(table),
@@ -59,7 +60,8 @@ def _run(run: Run) -> Json:
     return {
         "variant": run.variant,
         "outcome": run.outcome,
-        "report": run.report or run.reason,
+        "reason": run.reason,
+        "report": run.report,
         "entries": [{"at": round(entry.at, 3), **_entry(entry)} for entry in run.entries],
         "curves": [_curve(curve) for curve in curves_of(run.entries)],
     }
@@ -79,9 +81,12 @@ def _entry(entry: Entry) -> Json:
         case record.HardwareCommanded():
             note = " ".join(str(entry.details[key]) for key in ("value", "unit", "prompt") if key in entry.details)
             body = json.dumps(entry.details, default=str) if entry.details else ""
-            return {"kind": "command", "label": entry.command, "note": note, "evse": entry.evse, "body": body}
+            restart = {"restart": True} if entry.command == "reboot" else {}
+            return {"kind": "command", "label": entry.command, "note": note, "evse": entry.evse, "body": body} | restart
         case record.Acted():
-            return {"kind": "action", "label": entry.action, "evse": entry.evse}
+            label = entry.action.partition(" {")[0]  # a token would not fit in the chart
+            restart = {"restart": True} if label == "power cut" else {}
+            return {"kind": "action", "label": label, "evse": entry.evse, "body": entry.action} | restart
         case record.LinkChanged():
             return {"kind": "link", "label": entry.text}
         case record.RowFired(_, fired):

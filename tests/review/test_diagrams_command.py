@@ -15,7 +15,8 @@ needs_graphviz = pytest.mark.skipif(not find_renderer(), reason="needs Graphviz"
 
 @pytest.fixture
 def small(monkeypatch):
-    """Two cases keep the build short."""
+    """Two machines and two cases keep the build short."""
+    monkeypatch.setattr(diagrams, "TABLES", TABLES[:2])
     cases = {name: diagrams.bundled_cases()[name] for name in ("TC_B_11_CS", "TC_B_51_CS")}
     monkeypatch.setattr(diagrams, "bundled_cases", lambda: cases)
 
@@ -28,7 +29,7 @@ def test_the_committed_diagrams_are_current():
 @needs_graphviz
 def test_every_format_and_the_site(tmp_path, capsys, small):
     assert main(["diagrams", "--out", str(tmp_path)]) == 0
-    for table in TABLES:
+    for table in TABLES[:2]:
         assert {path.suffix for path in tmp_path.glob(f"{table.name}.*")} == {
             ".svg",
             ".dot",
@@ -43,18 +44,18 @@ def test_every_format_and_the_site(tmp_path, capsys, small):
 
 @needs_graphviz
 def test_one_case(tmp_path):
-    assert main(["diagrams", "--out", str(tmp_path), "--case", "tc_b_45"]) == 0
-    case = tmp_path / "cases" / "TC_B_45_CS"
-    assert {"index.html", "README.md", "migration.svg", "migration.png"} <= {path.name for path in case.iterdir()}
-    listed = re.findall(r"^\| (\d+) \|[^|]*\| migration#", (case / "README.md").read_text(), re.MULTILINE)
-    numbers = re.findall(r">(\d[\d, .]*)</text>", (case / "migration.svg").read_text())
+    assert main(["diagrams", "--out", str(tmp_path), "--case", "tc_b_51"]) == 0
+    case = tmp_path / "cases" / "TC_B_51_CS"
+    assert {"index.html", "README.md", "connection.svg", "connection.png"} <= {path.name for path in case.iterdir()}
+    listed = re.findall(r"^\| (\d+) \|[^|]*\| connection#", (case / "README.md").read_text(), re.MULTILINE)
+    numbers = re.findall(r">(\d[\d, .]*)</text>", (case / "connection.svg").read_text())
     assert set(re.findall(r"\d+", " ".join(numbers))) == set(listed) != set()
 
 
 def test_without_graphviz_it_writes_dot_and_says_how_to_get_it(tmp_path, capsys, monkeypatch, small):
     monkeypatch.setattr(diagrams, "find_renderer", lambda: None)
     assert main(["diagrams", "--out", str(tmp_path)]) == 0
-    assert {path.suffix for path in tmp_path.glob("delivery.*")} == {".dot", ".mmd", ".md", ".csv"}
+    assert {path.suffix for path in tmp_path.glob(f"{TABLES[0].name}.*")} == {".dot", ".mmd", ".md", ".csv"}
     assert "[render]" in capsys.readouterr().err
 
 

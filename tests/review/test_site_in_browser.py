@@ -1,10 +1,12 @@
 import pytest
 
 from statemachines.draw import machine_dot, overview_dot
+from station.review.cases import run_case
 from station.review.folder import write
 from station.review.page_data import case_data
 from station.review.render import find_renderer, svg_of
 from station.review.site import run_page, site_files, write_run_page
+from station.scenario.record import RowFired
 from tests.support.browser import eventually, find_chromium, open_browser
 from tests.support.door import DOOR
 from tests.support.made_up_runs import ATTACK, CHARGING, VISIT
@@ -56,6 +58,20 @@ def test_arrow_keys_move_the_highlight(page, site):
     assert "Step 2" in page.texts("[aria-selected]")[0]
     page.press("End", "ArrowDown")
     assert rows(page, "chosen") == [6]
+
+
+def test_a_real_case_can_be_followed_through_its_machines(page, tmp_path):
+    result = run_case("TC_A_19_CS")
+    write_run_page(result, tmp_path / "run.html")
+    page.open(tmp_path / "run.html")
+    fired = [entry.transition for entry in result.runs[0].entries if isinstance(entry, RowFired)]
+    followed = [each for each in fired if each.table.name != "delivery"]
+    assert len({each.table for each in followed}) > 3
+    for each in followed:
+        page.press("ArrowRight")
+        assert page.texts('.tab [aria-pressed="true"]') == [f"{each.table.name}{each.target}"]
+        assert set(rows(page, "chosen")) == {each.table.number(each.row)}
+    assert page.texts('[title="reset"] small') == ["Running"]  # no row says so: the reboot began a new machine
 
 
 def test_a_click_on_an_arrow_or_a_row_shows_its_requirement_and_cases(page, site):

@@ -56,7 +56,7 @@ addEventListener("keydown", (event) => {
   if (event.ctrlKey || event.metaKey || event.altKey || event.target === search) return;
   const act = event.key === "/" ? () => (search.focus(), search.select()) : current.keys?.[event.key];
   // A menu and a pane that scrolls keep the keys that move within them.
-  if (!act || (event.key !== "/" && event.target.matches("select, .detail, .report, .canvas"))) return;
+  if (!act || (event.key !== "/" && event.target.matches("select, .detail, .report pre, .canvas"))) return;
   event.preventDefault();
   act();
 });

@@ -52,15 +52,13 @@ function duration(seconds) {
   return `${Number((seconds / size).toFixed(seconds < 100 || size > 1 ? 2 : 0))} ${unit}`;
 }
 
-/** Scroll one pane, and only when the element is not wholly in it. */
+/** Scroll one pane just far enough to show the element with some of its surroundings. */
 function reveal(pane, element) {
   const outer = pane.getBoundingClientRect();
   const inner = element.getBoundingClientRect();
-  const margin = 28;
-  if (inner.top < outer.top + margin || inner.bottom > outer.bottom - margin)
-    pane.scrollTop += (inner.top + inner.bottom - outer.top - outer.bottom) / 2;
-  if (inner.left < outer.left || inner.right > outer.right)
-    pane.scrollLeft += (inner.left + inner.right - outer.left - outer.right) / 2;
+  const shift = (start, end, margin) =>
+    Math.min(inner[start] - outer[start] - margin, Math.max(0, inner[end] - outer[end] + margin));
+  pane.scrollBy(shift("left", "right", 30), shift("top", "bottom", 70));
 }
 
 /** A row in full, with the meaning of each of its words. */

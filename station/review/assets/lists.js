@@ -38,9 +38,9 @@ function caseList(cases) {
 function machineCards(machines) {
   return h("div.cards", machines.map(({ name, about, per, states, rows }) => {
     const open = rows.filter(uncovered).length;
-    return h("a.card", { href: address("machine", name) }, h("h3", name), h("p", about),
-      h("small", `per ${per} · ${count(states, "state")} · ${count(rows.length, "row")}`,
-        open > 0 && h("span.warning", `${open} uncovered`)));
+    return h("a.card", { href: address("machine", name) },
+      h("h3", name, open > 0 && h("span.warning", `${open} uncovered`)), h("p", about),
+      h("small", `per ${per} · ${count(states, "state")} · ${count(rows.length, "row")}`));
   }));
 }
 

@@ -70,8 +70,9 @@ class Picture {
   choose(row, from, state) {
     this.chosen = row;
     this.paint("chosen", row ? [{ row, from }] : []);
-    if (state) this.canvas.querySelector(`.state-${state}`)?.classList.add("chosen");
-    const element = this.canvas.querySelector(".row.chosen") ?? this.canvas.querySelector(".chosen");
-    if (element) reveal(this.canvas, element);
+    const box = state && this.canvas.querySelector(`.state-${state}`);
+    box?.classList.add("chosen");
+    // The row comes last, and so wins when both do not fit.
+    for (const element of [box, this.canvas.querySelector(".row.chosen")]) if (element) reveal(this.canvas, element);
   }
 }

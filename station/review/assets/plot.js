@@ -3,7 +3,7 @@
 const PLOT = { width: 760, height: 150, left: 52, right: 16, top: 12, bottom: 22 };
 const PLOT_COLORS = ["#1f5f8b", "#b03a5b", "#6a3fa0", "#1c2733", "#2a8c99", "#7a7a1e"];
 const LIMIT_COLORS = ["#0b6e4f", "#55626f", "#8a5200"];
-const TIME_STEPS = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 43200, 86400];
+const TIME_STEPS = [0.25, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 43200, 86400];
 
 function roundStep(rough) {
   const power = 10 ** Math.floor(Math.log10(rough));
@@ -20,13 +20,16 @@ class Plot {
     this.curves = curves.map((curve) => ({ ...curve, color: color(curve) }));
     const lastChange = curves.flatMap((c) => c.spans).reduce((most, [from, until]) => Math.max(most, until ?? from), 0);
     const ends = { run: Math.max(runEnd, 1), all: Math.max(lastChange * 1.05, runEnd, 1) };
-    const whole = h("input", { type: "checkbox", checked: runEnd < 5 });
+    const whole = h("input", { type: "checkbox", checked: runEnd < 2 });
     const draw = () => this.draw(whole.checked ? ends.all : ends.run);
     whole.addEventListener("change", draw);
     this.charts = h("div");
     const legend = this.curves.map((curve) =>
       h("li", shape("svg", { width: 26, height: 8 }, this.line(curve, "M0 4H26")), `${curve.label}, in ${curve.unit}`));
-    this.element = h("details.plot", { open: true },
+    // Most runs have one limit that never changes, which is not worth the room.
+    const values = new Set(curves.flatMap((curve) => curve.spans.map((span) => span[2])));
+    const open = values.size > 1 || curves.some((curve) => curve.kind !== "limit");
+    this.element = h("details.plot", { open },
       h("summary", "Profiles and limits"),
       h("label", whole, "to the end of the schedules"), this.charts, h("ul.legend", legend));
     this.at = 0;

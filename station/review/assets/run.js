@@ -3,7 +3,7 @@
 const QUIET_MACHINES = ["delivery"]; // it fires twice for each call, so its rows are hidden until asked for
 const FRAME_NAMES = { call: "CALL", result: "CALLRESULT", error: "CALLERROR or malformed frame" };
 
-const placeOf = ({ evse, connector }) => (evse ? `EVSE ${evse}${connector ? `/${connector}` : ""}` : "");
+const placeOf = ({ evse, connector }) => (evse ? `EVSE\u00a0${evse}${connector ? `/${connector}` : ""}` : "");
 
 /** JSON with each small object on one line, so that more of a payload is in view. */
 function layOut(value, indent = "") {
@@ -26,8 +26,8 @@ function pretty(body) {
   }
 }
 
-function chartLine(entry) {
-  const notes = [entry.note, placeOf(entry)].filter(Boolean).join(" · ");
+function chartLine(entry, withPlace) {
+  const notes = [entry.note, withPlace && placeOf(entry)].filter(Boolean).join(" · ");
   const words = entry.kind === "row"
     ? [h("span.muted", `${entry.machine} `), entry.on, entry.from !== entry.to && [" → ", h("b", entry.to)]]
     : h("b", entry.label);
@@ -56,8 +56,9 @@ class RunView {
     this.rows = entries.filter((entry) => entry.kind === "row");
     const names = [...MACHINES.keys()].filter((name) => this.rows.some((entry) => entry.machine === name));
     this.hidden = new Set(names.length > 1 ? QUIET_MACHINES : []);
+    const severalPlaces = entries.some((entry) => entry.evse > 1 || entry.connector > 1);
     this.lines = entries.map((entry, index) =>
-      fill(chartLine(entry), { id: `entry-${index}`, onclick: () => this.go(index) }, []));
+      fill(chartLine(entry, severalPlaces), { id: `entry-${index}`, onclick: () => this.go(index) }, []));
     this.chart = h("ol.chart", { tabindex: 0, role: "listbox", "aria-label": "What happened, in order" }, this.lines);
     this.detail = h("div.panel.detail", { tabindex: 0, "aria-live": "polite" });
     this.stage = h("div.stage");
@@ -68,7 +69,8 @@ class RunView {
         h("option", { value }, `${"\u2003".repeat(depth)}${label}${note ? `: ${note}` : ""}`)));
     this.title = item.id;
     this.element = h("main.run", this.header(),
-      this.run.report && h(`pre.report.${this.run.outcome}`, { tabindex: 0 }, this.run.report),
+      this.run.reason && h(`details.report.${this.run.outcome}`,
+        h("summary", this.run.reason), h("pre", { tabindex: 0 }, this.run.report)),
       entries.length > 0 && h("div.panes",
         h("section.story",
           h("div.lanes", h("span", "Hardware"), h("span", "Station"), h("span", "CSMS")), this.chart, this.detail),
@@ -87,7 +89,7 @@ class RunView {
   header() {
     const { item, variant } = this;
     const open = (event) => (location.hash = address("case", item.id, event.target.value));
-    return h("header.title", h("h1", item.id), h("p", item.title, verdict(this.run.outcome)),
+    return h("header.title", h("h1", item.id), verdict(this.run.outcome), h("p", { title: item.title }, item.title),
       item.runs.length > 1 && h("select", { "aria-label": "Variant", onchange: open },
         item.runs.map((run, value) => h("option", { value, selected: value === variant },
           run.outcome === "passed" ? run.variant : `${run.variant} (${run.outcome})`))),
@@ -100,7 +102,7 @@ class RunView {
     const label = `List the rows of ${name}`;
     return h("span.tab",
       h("input", { type: "checkbox", checked: !this.hidden.has(name), title: label, "aria-label": label, onchange: toggle }),
-      h("button.plain", { onclick: () => this.showMachine(name) }, name, h("small")));
+      h("button.plain", { title: name, onclick: () => this.showMachine(name) }, name, h("small")));
   }
 
   filter() {
@@ -111,11 +113,6 @@ class RunView {
     const { entries } = this.run;
     for (let index = from + by; index >= 0 && index < entries.length; index += by)
       if (!this.lines[index].hidden && wanted(entries[index])) return this.go(index);
-  }
-
-  /** The latest row up to the present line. */
-  lastRow(wanted) {
-    return this.run.entries.findLast((entry, i) => i <= this.position && entry.kind === "row" && wanted(entry));
   }
 
   go(index) {
@@ -130,16 +127,20 @@ class RunView {
     this.steps.value = entries.findLastIndex((each, i) => i <= index && each.kind === "step");
     this.plot?.moveTo(entry.at);
     for (const [name, tab] of this.tabs) show(tab.querySelector("small"), this.stateOf(name));
-    const listed = (each) => each === entry || !this.hidden.has(each.machine);
-    const latest = this.lastRow(listed) ?? this.rows.find(listed) ?? this.rows[0];
+    const listed = (each) => each.kind === "row" && (each === entry || !this.hidden.has(each.machine));
+    const latest = entries.slice(0, index + 1).findLast(listed) ?? this.rows.find(listed) ?? this.rows[0];
     if (latest) this.showMachine(latest.machine);
     remember("case", this.item.id, this.variant, index);
   }
 
-  /** Of the instance that moved last. */
+  /** The machine's latest row, of whichever instance, unless the station has been restarted since. */
+  lastMove(name) {
+    const found = this.run.entries.findLast((each, i) => i <= this.position && (each.machine === name || each.restart));
+    return found?.restart ? undefined : found;
+  }
+
   stateOf(name) {
-    const own = (entry) => entry.machine === name;
-    return this.lastRow(own)?.to ?? this.rows.find(own).from;
+    return this.lastMove(name)?.to ?? MACHINES.get(name).initial;
   }
 
   showMachine(name) {
@@ -147,7 +148,7 @@ class RunView {
     const picture = this.pictures.get(name);
     if (!this.stage.contains(picture.element)) show(this.stage, picture.element);
     for (const [each, tab] of this.tabs) tab.querySelector("button").setAttribute("aria-pressed", each === name);
-    const entry = this.lastRow((each) => each.machine === name);
+    const entry = this.lastMove(name);
     picture.choose(entry?.row, entry?.from, this.stateOf(name));
   }
 
