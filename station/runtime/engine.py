@@ -161,6 +161,8 @@ class Engine:
                     await self._pause(pause)
                 if (stored := await self._load_again()) is None:
                     return
+                if life.bug:
+                    stored.setdefault("boot", {}).setdefault("reason", "ApplicationReset")
                 began = anyio.current_time()
                 life = await self._live_once(stored, lambda: None)
         finally:

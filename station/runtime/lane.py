@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from inspect import iscoroutinefunction
 from typing import TYPE_CHECKING, Any
 
@@ -41,6 +42,7 @@ class Lane:
         """By connector, the core's last power-on, unless a power-off has come since."""
         self._stuck: set[int] = set()
         """The connectors whose power could not be cut."""
+        self._limit: Limit | None = None
         self._retrying = False
         self._faulted = False
         self.commands = 0
@@ -60,8 +62,14 @@ class Lane:
 
     def add(self, command: Command) -> None:
         self.commands += 1
-        if len(self._waiting) > 1 and isinstance(command, Limit | Show) and type(self._waiting[-1]) is type(command):
-            self._waiting.pop()  # out of date before its turn came
+        limits, last = self._life.limits, self._waiting[-1] if len(self._waiting) > 1 else None
+        # What is out of date before its turn comes gives way, so that slow hardware does not pile up commands.
+        if isinstance(command, Show) and isinstance(last, Show):
+            self._waiting.pop()
+        if isinstance(command, Limit):
+            if limits and limits[-1] is last:
+                del limits[-1], self._waiting[-1]
+            limits.append(command)
         self._waiting.append(command)
         if len(self._waiting) == 1:
             self._life.spawn(self._work)
@@ -100,10 +108,12 @@ class Lane:
                 with suppress(_Failed):
                     moved = await self._move_lock(connector, locked)
                 self._life.feed(LockMoved(self._evse, locked, moved))
-            case Limit() if supplies(self._hardware, "set_limit"):
-                phase = {"phase_to_use": command.phase_to_use} if command.phase_to_use else {}
-                self._tell("limit", value=command.value, unit=command.unit, phases=command.phases, **phase)
-                await self._call("set_limit", command)
+            case Limit():
+                try:
+                    await self._set_limit(command)
+                finally:
+                    self._life.limits.remove(command)
+                    self._life.changes.announce()
             case Show(prompt=prompt) if supplies(self._hardware, "show"):
                 self._tell("show", prompt=prompt)
                 await self._call("show", prompt)
@@ -111,6 +121,19 @@ class Lane:
                 self._tell("reset")
                 await self._call("reset_evse", retries=retries)
                 self._clear_own_fault()
+
+    async def _set_limit(self, limit: Limit) -> None:
+        """EVSEs share a supply, so one gets more only once the others have given up what they were told to."""
+        if not supplies(self._hardware, "set_limit"):
+            return
+        life, old = self._life, self._limit
+        if old is None or limit.value > old.value or limit != replace(old, value=limit.value):
+            lanes = life.lanes.values()
+            await life.changes.until(lambda: life.limits[0] is limit and not any(each._cutting for each in lanes))
+        phase = {"phase_to_use": limit.phase_to_use} if limit.phase_to_use else {}
+        self._tell("limit", value=limit.value, unit=limit.unit, phases=limit.phases, **phase)
+        await self._call("set_limit", limit)
+        self._limit = limit
 
     async def _read_meter(self, context: str) -> MeterReading:
         self._tell("read_meter", context=context)

@@ -12,12 +12,13 @@ from typing import TYPE_CHECKING, Any
 import anyio
 from anyio.abc import TaskGroup
 
-from station.core.effects import Effect, Reboot
+from station.core.effects import Effect, Limit, Reboot
 from station.core.inputs import Input, Start, Stop, TimerDue
 from station.core.step import Core
 from station.runtime.journal import Journal
 from station.runtime.lane import Lane
 from station.runtime.link import Link
+from station.runtime.log import Log
 from station.runtime.performers import AT_ONCE, PERFORMERS
 from station.runtime.waiting import sole
 
@@ -34,14 +35,18 @@ class Life:
     _tasks: TaskGroup
 
     def __init__(self, engine: Engine, core: Core) -> None:
-        self.engine = engine
-        self.log, self.subscribers, self.changes = engine.log, engine.subscribers, engine.changes
+        self.engine: Engine = engine
+        self.log: Log = engine.log
+        self.subscribers = engine.subscribers
+        self.changes = engine.changes
         self._core = core
         self._alarm = anyio.CancelScope()
         self._errands = 0
-        self.journal = Journal(self)
-        self.link = Link(self)
-        self.lanes = {evse: Lane(self, evse) for evse, _ in enumerate(engine.config.evses, 1)}
+        self.journal: Journal = Journal(self)
+        self.link: Link = Link(self)
+        self.lanes: dict[int, Lane] = {evse: Lane(self, evse) for evse, _ in enumerate(engine.config.evses, 1)}
+        self.limits: list[Limit] = []
+        """Those that wait in any lane, oldest first."""
         self.key_work: list[Effect] = []
         self.stopping = False
         """The host's reports are for the next core."""
@@ -54,8 +59,8 @@ class Life:
 
     @property
     def idle(self) -> bool:
-        parts = (self.journal, self.link, *self.lanes.values())
-        return not self.stopping and not self._errands and all(part.idle for part in parts)
+        busy = self.stopping or self._errands or not self.journal.idle or not self.link.idle
+        return not busy and all(lane.idle for lane in self.lanes.values())
 
     async def run(self, start: Start, started: Callable[[], None]) -> None:
         """However this ends, power is off when it does."""
@@ -124,7 +129,7 @@ class Life:
     def stop(self, reboot: Reboot | None = None) -> None:
         if not self.stopping:
             self.stopping = True
-            self.feed(Stop())
+            self.feed(Stop(to_reboot=reboot is not None))
             self.spawn(self._wind_down, reboot)
 
     def finish(self, reboot: Reboot | None = None) -> None:

@@ -20,6 +20,7 @@ from station.core.step import MachineState
 from station.runtime import arguments, events
 from station.runtime.data_transfer import DataTransferHandler, DataTransferResult
 from station.runtime.engine import Engine
+from station.runtime.errors import StoreError
 from station.runtime.hardware import Hardware
 from station.runtime.keys import KeyStore
 from station.runtime.ports import Ports
@@ -174,6 +175,8 @@ class Station:
     ) -> None:
         """Set and store a variable, also one that is read-only to the CSMS."""
         await self._engine.report(inputs.VariableWritten(name, format_value(value), evse, connector))
+        if self._engine.life and (failure := self._engine.life.journal.failure):
+            raise StoreError(f"{name} is set, but not stored yet: {failure}")
 
     # External limits, from an energy manager or a grid operator
 

@@ -18,6 +18,7 @@ from station.runtime.store import schema
 FILE_NAME = "station.sqlite3"
 T = TypeVar("T")
 
+_SMALLEST_PAGE = 512
 _DAMAGED = "is damaged, and is left as it is: restore it, or move the data directory away to start afresh"
 _CAUSES = {
     sqlite3.SQLITE_BUSY: "is in use by another station or process",
@@ -77,8 +78,8 @@ class SqliteStore:
         self._path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         if not self._path.exists():
             self._create()
-        elif self._path.stat().st_size == 0:  # SQLite would take it for a new one
-            raise self._error(f"{_DAMAGED} (the file is empty)")
+        elif self._path.stat().st_size < _SMALLEST_PAGE:  # SQLite may take it for a new one
+            raise self._error(f"{_DAMAGED} (the file is cut short)")
         self._database = database = self._connect(self._path)
         self._is_open = True
         version = self._check()
