@@ -13,6 +13,9 @@ VARIABLES = "variables"
 NETWORK = "network"
 """The collection of changed network profiles, and the name that forgets them all."""
 PASSWORD = "password"
+CERTIFICATES = "certificates"
+"""The name that forgets every change to the roots and to the station's certificate."""
+_CERTIFICATE_RECORDS = ("certificate", "certificate_on_trial", "signing_request", "fallback_root")
 
 
 def override_warning(setting: str, name: str) -> str:
@@ -28,7 +31,7 @@ def records_to_forget(
 ) -> list[tuple[str, str]]:
     """The collection and key of each record to delete before a start. Raises ValueError for an unknown name."""
     labels = stored.get(VARIABLES, {})
-    known = [PASSWORD, NETWORK, *STANDARD, *(own.name for own in config.own_variables), *labels]
+    known = [PASSWORD, NETWORK, CERTIFICATES, *STANDARD, *(own.name for own in config.own_variables), *labels]
     spelling = {name.lower(): name for name in known}
     aliases = {PASSWORD: v.BasicAuthPassword.name, NETWORK: v.NetworkConfigurationPriority.name}
     records = []
@@ -38,6 +41,9 @@ def records_to_forget(
         name = spelling[given.lower()]
         if name == NETWORK:
             records += [(NETWORK, key) for key in stored.get(NETWORK, {})]
+        if name == CERTIFICATES:
+            records += [("roots", key) for key in stored.get("roots", {})]
+            records += [("security", key) for key in stored.get("security", {}) if key in _CERTIFICATE_RECORDS]
         name = aliases.get(name, name)
         records += [(VARIABLES, label) for label in labels if name in (label, label.partition("@")[0])]
     return records

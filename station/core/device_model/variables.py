@@ -44,7 +44,7 @@ RetryBackOffWaitMinimum = seconds("OCPPCommCtrlr.RetryBackOffWaitMinimum", 5, "T
 RetryBackOffRandomRange = seconds("OCPPCommCtrlr.RetryBackOffRandomRange", 5, "The most that is added at random to each wait.")
 RetryBackOffRepeatTimes = integer("OCPPCommCtrlr.RetryBackOffRepeatTimes", 5, "How often the wait doubles.")
 WebSocketPingInterval = seconds("OCPPCommCtrlr.WebSocketPingInterval", 30, "Time between pings; 0 sends none.")
-HeartbeatInterval = seconds("OCPPCommCtrlr.HeartbeatInterval", 300, "Silence after which a Heartbeat goes out. An accepted boot sets it.", minimum=1)
+HeartbeatInterval = seconds("OCPPCommCtrlr.HeartbeatInterval", 300, "Time between Heartbeats. An accepted boot sets it.", minimum=1)
 OfflineThreshold = seconds("OCPPCommCtrlr.OfflineThreshold", 60, "After a longer time offline, every connector's status is reported.")
 DefaultMessageTimeout = seconds("OCPPCommCtrlr.MessageTimeout[Default]", 30, "How long a call waits for its answer, unless the network profile says otherwise.", minimum=1, set_by="host")
 MessageAttemptsTransactionEvent = integer("OCPPCommCtrlr.MessageAttempts[TransactionEvent]", 3, "How often a queued message is tried.", minimum=1)

@@ -20,9 +20,9 @@ if TYPE_CHECKING:
 
 def assemble_smart_charging(kernel: Kernel, csms: Csms, evses: Evses) -> None:
     installed = InstalledProfiles(kernel)
-    circuits = Circuits(kernel, installed)
+    circuits = Circuits(kernel, installed, evses)
     balancer = Balancer(kernel, installed, circuits, evses)
-    for evse_id in circuits.evse_ids:
+    for evse_id in evses.ids:
         Limiter(kernel, evse_id, balancer)
     ExternalLimits(kernel, installed, csms)
     ProfileRequests(kernel, installed, circuits, evses)

@@ -6,11 +6,11 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import TYPE_CHECKING, NamedTuple
 
+from statemachines.machines.signals import Signal
 from station.core.device_model import variables as v
 from station.core.device_model import watches
 from station.core.effects import Limit
-from station.core.inputs import Resumed, Suspended, Unplugged
-from station.core.kernel import Block, Kernel, answered, on, takes
+from station.core.kernel import Block, Kernel, answered, hears, on
 from station.core.kernel.clock import ClockSet
 from station.core.smart_charging.circuits import Circuits
 from station.core.smart_charging.composite import Rate
@@ -42,7 +42,6 @@ class Balancer(Block):
         self._claims: dict[int, Callable[[Share], None]] = {}
         """Who takes each EVSE's share, oldest first."""
         self._shares: dict[int, Share] = {}
-        self._paused: set[int] = set()
         self._priorities: dict[int, tuple[str, int]] = {}
         """For each EVSE, a transaction and its chargingPriority."""
 
@@ -56,16 +55,11 @@ class Balancer(Block):
         self._changed()
 
     @on(ProfilesChanged, ClockSet)
+    @hears(Signal.offer_changed)
     @watches(v.SmartChargingEnabled, v.ExternalControlSignalsEnabled)
     def _changed(self, *_: object) -> None:
         """Balance once for all changes so far, so that the hardware sees nothing in between."""
         self.kernel.when_settled(self._balance)
-
-    @takes(Suspended, Resumed, Unplugged)
-    def _vehicle_changed(self, report: Suspended | Resumed | Unplugged) -> None:
-        (self._paused.add if isinstance(report, Suspended) else self._paused.discard)(report.evse)
-        if not isinstance(report, Unplugged):
-            self._changed()
 
     @answered("TransactionEvent")
     def _note_priority(self, request: m.TransactionEventRequest, response: m.TransactionEventResponse) -> None:
@@ -73,7 +67,7 @@ class Balancer(Block):
         of_token = response.id_token_info.charging_priority if response.id_token_info else None
         if priority is None and of_token is None:
             return
-        for evse_id in self._circuits.evse_ids:
+        for evse_id in self._evses.ids:
             if self._transaction_id(evse_id) == transaction_id:  # K03.FR.05
                 self._priorities[evse_id] = (transaction_id, (of_token or 0) if priority is None else priority)
                 self._changed()
@@ -122,7 +116,7 @@ class Balancer(Block):
             maximum=tenths(rate.amperes),
             minimum=tenths(min(minimum, rate.amperes)),
             priority=priority if transaction_id == self._transaction_id(evse_id) else 0,  # K03.FR.06
-            drawing=evse_id not in self._paused,
+            drawing=self._evses[evse_id].bay.vehicle_ready,
         )
 
     def _share(self, evse_id: int, rate: Rate, now: int) -> Share:

@@ -5,25 +5,21 @@ from __future__ import annotations
 from fractions import Fraction
 
 from statemachines.machines.signals import Signal
+from station.core.charging.evses import Evses
 from station.core.device_model.catalogue import DC_CONNECTORS
-from station.core.inputs import Plugged, Unplugged
-from station.core.kernel import Block, Kernel, hears, takes
+from station.core.kernel import Block, Kernel, hears
 from station.core.smart_charging.composite import Circuit, Supply, circuit
 from station.core.smart_charging.installed import InstalledProfiles
 from station.core.smart_charging.profile import SECOND, Profile, exact, milliseconds
 
 
 class Circuits(Block):
-    def __init__(self, kernel: Kernel, installed: InstalledProfiles) -> None:
+    def __init__(self, kernel: Kernel, installed: InstalledProfiles, evses: Evses) -> None:
         super().__init__(kernel)
         self._installed = installed
-        self._connector_in_use: dict[int, int] = {}
+        self._evses = evses
         self._ready_since: dict[int, float] = {}
         """When each EVSE was first ready to deliver, on the monotonic clock. Relative profiles start then."""
-
-    @property
-    def evse_ids(self) -> range:
-        return range(1, len(self.kernel.config.evses) + 1)
 
     def now(self) -> int:
         return milliseconds(self.kernel.clock.now())
@@ -31,11 +27,11 @@ class Circuits(Block):
     def supply(self, evse_id: int) -> Supply:
         config = self.kernel.config
         if evse_id == 0:
-            evses = [self.supply(each) for each in self.evse_ids]
+            evses = [self.supply(each) for each in self._evses.ids]
             total = sum((each.amperes for each in evses), Fraction(0))
             amperes = total if config.max_current is None else min(total, exact(config.max_current))  # K04.FR.02
             return Supply(amperes, max(each.volts for each in evses), max(each.phases for each in evses))
-        evse, in_use = config.evses[evse_id - 1], self._connector_in_use.get(evse_id)
+        evse, in_use = config.evses[evse_id - 1], self._evses[evse_id].bay.cable_in
         connectors = evse.connectors[in_use - 1 : in_use] if in_use else evse.connectors
         return Supply(exact(evse.max_current), exact(evse.voltage), evse.phases, DC_CONNECTORS.issuperset(connectors))
 
@@ -46,14 +42,6 @@ class Circuits(Block):
         return circuit(
             evse_id, self.supply(evse_id), self._installed.in_force() if profiles is None else profiles, anchor
         )
-
-    @takes(Plugged)
-    def _plugged(self, plugged: Plugged) -> None:
-        self._connector_in_use.setdefault(plugged.evse, plugged.connector)
-
-    @takes(Unplugged)
-    def _unplugged(self, unplugged: Unplugged) -> None:
-        self._connector_in_use.pop(unplugged.evse, None)
 
     @hears(Signal.power_wanted)
     def _ready(self, evse_id: int) -> None:

@@ -118,7 +118,7 @@ class ProfileRequests(Block):
         return clash(Profile.of(profile, evse_id), self._installed)
 
     def _evse_fault(self, evse_id: int) -> m.StatusInfo | None:
-        known = evse_id == 0 or evse_id in self._circuits.evse_ids
+        known = evse_id == 0 or evse_id in self._evses.ids
         return None if known else rejection("UnknownEvse", f"There is no EVSE {evse_id}")
 
     def _transaction_fault(self, profile: m.ChargingProfile, evse_id: int) -> m.StatusInfo | None:
@@ -132,7 +132,7 @@ class ProfileRequests(Block):
         return None
 
     def _covered_by(self, evse_id: int) -> list[int]:
-        return [evse_id] if evse_id else list(self._circuits.evse_ids)
+        return [evse_id] if evse_id else list(self._evses.ids)
 
 
 def require_smart_charging(block: Block) -> None:
