@@ -37,7 +37,7 @@ ON_TRIAL = (S.TryingNew, S.TryingOld)
 # fmt: off
 CLIENT_CERTIFICATE = Table(name="client_certificate", per="station", initial=S.Settled, about="Switches to a renewed station certificate, and back if it cannot connect.", lines=[
     #   from         on              when                to           do                                        per
-    Row(NEW_UNUSED,  E.installed,    ~F.has_certificate, S.Settled,   [Do.adopt],                               "A02.FR.08"),
+    Row(S.Settled,   E.installed,    ~F.has_certificate, STAY,        [Do.adopt],                               "A02.FR.08"),
     Row(NEW_UNUSED,  E.installed,    F.has_certificate,  S.TryingNew, [Do.set_aside, Do.begin_trial],           "A02.FR.08 A03.FR.08"),
     Row(S.TryingNew, E.installed,    ALWAYS,             STAY,        [Do.begin_trial],                         "A02.FR.08"),
     Row(S.Settled,   E.restored,     ALWAYS,             S.TryingNew, [],                                       "A02.FR.08"),
@@ -46,6 +46,7 @@ CLIENT_CERTIFICATE = Table(name="client_certificate", per="station", initial=S.S
     Row(S.TryingOld, E.round_failed, ALWAYS,             S.TryingNew, [Do.swap],                                "A02.FR.28 A03.FR.24"),
     Row(S.TryingNew, Signal.link_up, F.presented,        S.Settled,   [Do.keep_only_this],                      "A02.FR.10 A03.FR.10"),
     Row(S.TryingOld, Signal.link_up, F.presented,        S.Settled,   [Do.keep_only_this, Do.report_discarded], "A02.FR.10 A02.FR.29 A03.FR.25"),
+    Ignore(S.TryingOld, E.installed, ~F.has_certificate, why="a trial has two certificates"),
     Ignore(ON_TRIAL, Signal.link_up, ~F.presented,      why="this link shows nothing about either certificate"),
     Ignore(S.TryingNew, E.switch_due, ~F.presented,     why="this link has no use for a certificate"),
     Ignore(ELSEWHERE, E.switch_due,                     why="the station has reconnected meanwhile"),

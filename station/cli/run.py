@@ -41,7 +41,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="NAME",
-        help="drop what the CSMS set for a variable, `password` or `network`, and go back to the file; repeatable",
+        help="drop what the CSMS set for a variable, `password`, `network` or `certificates`; repeatable",
     )
     add("--seed", type=int, default=0, help="decides the random waits (default: 0)")
     add("--debug", action="store_true", help="log in more detail")

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from statemachines.machines.client_certificate import CLIENT_CERTIFICATE, E
+from station.core.device_model import override_warning
 from station.core.device_model import variables as v
 from station.core.effects import FACTORY_KEY
 from station.core.inputs import LinkFailed, Start
@@ -54,6 +55,9 @@ class ClientCertificate(Driver):
         if record := records.get("certificate_on_trial"):
             self.in_use, self._spare = Credential(**record), self.in_use
             self.post(E.restored)
+        configured = self.kernel.config.certificates.station_certificate
+        if configured and self.in_use != Credential(configured, FACTORY_KEY):
+            self.log("warning", override_warning("The station certificate", "certificates"))
 
     def install(self, credential: Credential) -> None:
         if credential != self.in_use:

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from hashlib import sha256
 from typing import TYPE_CHECKING, NamedTuple
 
+from station.core.device_model import override_warning
 from station.core.inputs import Start
 from station.core.kernel import Block, Kernel, takes
 
@@ -39,6 +40,8 @@ class Roots(Block):
                 self.installed.pop(root_id, None)
             else:
                 self.installed[root_id] = Root(record["type"], record["pem"], record["issuer_key"])
+        for type in sorted({root.type for root in self.from_factory() if root.id not in self.installed}):
+            self.log("warning", override_warning(f"A {type}", "certificates"))
 
     def from_factory(self) -> Iterator[Root]:
         config = self.kernel.config.certificates

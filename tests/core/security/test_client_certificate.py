@@ -1,3 +1,5 @@
+from station.core.device_model import records_to_forget
+from station.runtime.station import engine_of
 from station.scenario import one_of
 from station.scenario.authority import csms_root
 from tests.support.scenarios import scenario
@@ -81,8 +83,11 @@ async def test_a_certificate_that_cannot_connect_is_discarded_and_reported(s):
     assert await presented(s) == old.pem
     await s.expect("SecurityEventNotification", DISCARDED)
     await expect_held(s, certificates=1, keys=1)
+    await s.disconnect()
+    assert await presented(s) == old.pem
     await s.power_cycle()
     assert await presented(s) == old.pem
+    await s.expect_none("SecurityEventNotification", DISCARDED)
 
 
 @scenario(**PROFILE_3)
@@ -95,3 +100,23 @@ async def test_a_power_cut_during_the_trial_leaves_both_certificates_their_keys(
     await s.power_cycle()
     assert [await presented(s, "rejected") for _ in range(3)] == [new.pem, new.pem, old.pem]
     assert len(key_store(s).ids()) == 2
+
+
+def test_forgetting_certificates_returns_to_the_config(run_scenario, caplog):
+    async def locked_out(s):
+        await renew(s)
+        await presented(s)
+        await delete(s, csms_root())
+        await s.power_cycle()
+        await s.wait(10)
+        assert not s.is_connected
+        store = engine_of(s.station).store
+        await s.power_cut()
+        await store.commit(dict.fromkeys(records_to_forget(["certificates"], s.config, await store.load())))
+        await s.forget()
+        await s.power_on()
+        assert await presented(s) == s.config.certificates.station_certificate
+        assert not key_store(s).ids()
+
+    run_scenario(locked_out, **PROFILE_3)
+    assert caplog.text.count("--forget 'certificates'") == 2

@@ -4,6 +4,8 @@ import sys
 from datetime import timedelta
 
 from station.core.security.log import CAPACITY
+from station.runtime.errors import StoreError
+from station.runtime.station import engine_of
 from station.scenario import variant
 from station.scenario.authority import root
 from station.scenario.endpoint import HOST
@@ -27,6 +29,20 @@ async def test_a_critical_event_outlasts_an_outage_and_a_power_cut(s):
     event = await s.expect("SecurityEventNotification", {"type": TAMPER, "techInfo": "cover"})
     assert event["timestamp"][:18] == happened[:18]
     assert await infos(s, TAMPER) == ["cover"]
+
+
+@scenario()
+async def test_a_full_disk_is_reported_once_there_is_room(s):
+    async def no_room(writes):
+        raise StoreError("the disk is full")
+
+    store = engine_of(s.station).store
+    store.commit = no_room
+    await s.station.security_event(TAMPER)
+    await s.wait(10)
+    del store.commit
+    await s.expect("SecurityEventNotification", {"type": "MemoryExhaustion"})
+    assert await infos(s, TAMPER) == [None]
 
 
 FAULTS = {

@@ -97,3 +97,17 @@ async def test_a_link_without_tls_proves_nothing(s):
     await install(s, NEW)
     await connect_again(s)
     await expect_roots(s, OLD, NEW)
+
+
+@scenario(**CHECKED)
+async def test_a_fallback_that_has_gone_can_be_a_root_again(s):
+    await install(s, NEW)
+    s.endpoint.certificate = NEW.issue(HOST)
+    for _ in range(2):
+        await s.disconnect()
+        await s.expect_attempt()
+    await delete(s, NEW)
+    await install(s, OLD)
+    s.endpoint.certificate = None
+    await s.disconnect()
+    await s.expect_attempt()
