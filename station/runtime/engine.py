@@ -66,7 +66,7 @@ class Engine:
         self.subscribers = Subscribers(self.log)
         self.observers: list[Observer] = []
         self.changes = Changes()
-        self.data_transfers = DataTransfers()
+        self.data_transfers: DataTransfers = DataTransfers()
         self.unstored: dict[tuple[str, str], Any] = {}
         """The writes of commits that failed, merged."""
         self.online = True
@@ -231,7 +231,11 @@ class Engine:
         """Give the core an input from the host, and wait until all that follows from it is stored."""
         check_report(self.config, happened)
         if isinstance(happened, VariableWritten):
-            DeviceModel(self.config, self.capabilities).entry_for_host(happened)
+            entry = DeviceModel(self.config, self.capabilities).entry_for_host(happened)
+            if entry.fitted.set_by == "host":
+                self.presence.variables[entry.label] = happened
+                if not self._living:
+                    return
         if isinstance(happened, ExternalLimitSet) and self.core.read("SmartChargingCtrlr.Available") != "true":
             raise StationError("A limit needs smart charging, and so hardware that has set_limit")
         try:

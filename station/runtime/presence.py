@@ -1,6 +1,17 @@
 """What the hardware has reported and still holds. A new core learns it through `Start.present`."""
 
-from station.core.inputs import Departed, Faulted, Input, Parked, Plugged, Repaired, Resumed, Suspended, Unplugged
+from station.core.inputs import (
+    Departed,
+    Faulted,
+    Input,
+    Parked,
+    Plugged,
+    Repaired,
+    Resumed,
+    Suspended,
+    Unplugged,
+    VariableWritten,
+)
 
 _LASTING = (Faulted, Parked, Suspended, Plugged)  # in the order in which a core is told
 _ENDS: dict[type[Input], tuple[type[Input], ...]] = {
@@ -12,10 +23,12 @@ _ENDS: dict[type[Input], tuple[type[Input], ...]] = {
 
 
 class Presence:
-    __slots__ = ("_held",)
+    __slots__ = ("_held", "variables")
 
     def __init__(self) -> None:
         self._held: dict[tuple[type[Input], int], Input] = {}
+        self.variables: dict[str, VariableWritten] = {}
+        """By label, the last value of each variable that only the host writes. The core does not store those."""
 
     def note(self, report: Input) -> bool:
         """Returns whether the report is of a kind that outlasts a core."""
@@ -30,4 +43,5 @@ class Presence:
         return (Faulted, evse) in self._held
 
     def reports(self) -> tuple[Input, ...]:
-        return tuple(self._held[key] for key in sorted(self._held, key=lambda key: (key[1], _LASTING.index(key[0]))))
+        keys = sorted(self._held, key=lambda key: (key[1], _LASTING.index(key[0])))
+        return (*self.variables.values(), *(self._held[key] for key in keys))

@@ -173,7 +173,7 @@ class Station:
     async def set_variable(
         self, name: str, value: str | int | float | bool, evse: int | None = None, connector: int | None = None
     ) -> None:
-        """Set and store a variable, also one that is read-only to the CSMS."""
+        """Set and store a variable. One that is read-only to the CSMS is kept in memory alone, as reports are."""
         await self._engine.report(inputs.VariableWritten(name, format_value(value), evse, connector))
         if self._engine.life and (failure := self._engine.life.journal.failure):
             raise StoreError(f"{name} is set, but not stored yet: {failure}")

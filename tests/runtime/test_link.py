@@ -231,6 +231,7 @@ async def test_answered_pings_keep_the_link(monkeypatch):
             connection = p.engine.life.link._attempt.connection
             await connection.ping()
             assert connection._socket.latency > 0
+            await eventually(lambda: server.sockets)
             await anyio.to_thread.run_sync(server.sockets[0].close, 1001)
             assert "the CSMS closed the link with 1001" in (await p.hears(LinkLost)).detail
 

@@ -24,6 +24,7 @@ from station import (
     StationError,
     StoreError,
     Transition,
+    VariableConfig,
 )
 from station.runtime.ports import ConnectError, Ports
 from tests.support.agreeable_csms import AgreeableCsms
@@ -186,6 +187,17 @@ async def test_a_variable_is_kept_until_it_is_forgotten(tmp_path):
         assert station.get_variable(name) == "7"
     async with offline(data_dir=tmp_path, forget=[name]) as station:
         assert station.get_variable(name) == factory
+
+
+async def test_a_value_that_the_host_measures_outlasts_a_reboot():
+    config = replace(CONFIG, own_variables=(VariableConfig(name="Board.Temperature", type="decimal"),))
+    station = offline(config=config)
+    await station.set_variable("Board.Temperature", 20.5)
+    async with station:
+        assert station.get_variable("Board.Temperature") == "20.5"
+        await station.set_variable("board.temperature", 31.5)
+        await station.reboot()
+        assert station.get_variable("Board.Temperature") == "31.5"
 
 
 @pytest.mark.parametrize(

@@ -94,6 +94,13 @@ async def test_a_commit_survives_the_death_of_its_process(tmp_path):
         assert await store.load() == {"things": {"a": 1}}
 
 
+async def test_a_refused_store_keeps_the_log_that_a_crash_left(file):
+    open_in_another_process(file.parent, 'anyio.run(store.commit, {("things", "a"): 1}); os._exit(1)')
+    os.truncate(file, 6000)
+    await assert_refused_untouched(file, "damaged")
+    assert file.with_name(f"{FILE_NAME}-wal").stat().st_size
+
+
 @pytest.mark.parametrize("size", [0, 1, 50, 4096, 20_000])
 async def test_a_truncated_file_is_refused(file, size):
     os.truncate(file, size)

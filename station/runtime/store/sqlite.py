@@ -3,7 +3,7 @@
 import os
 import sqlite3
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -74,15 +74,23 @@ class SqliteStore:
 
     # Opening
 
+    def _beside(self, suffix: str) -> Path:
+        return self._path.with_name(FILE_NAME + suffix)
+
     def _open(self) -> None:
         self._path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         if not self._path.exists():
             self._create()
         elif self._path.stat().st_size < _SMALLEST_PAGE:  # SQLite may take it for a new one
             raise self._error(f"{_DAMAGED} (the file is cut short)")
+        if self._beside("-wal").exists():
+            # Closing a writer folds the log into the file, which must not happen to a store that is refused.
+            with closing(sqlite3.connect(f"{self._path.as_uri()}?mode=ro", uri=True, timeout=0)) as reader:
+                self._check(reader)
         self._database = database = self._connect(self._path)
         self._is_open = True
-        version = self._check()
+        version = self._check(database)
+        self._beside("-shm").unlink(missing_ok=True)  # the reader's; an exclusive lock needs none
         for path in self._path.parent.glob(f"{FILE_NAME}*"):
             if path.stat().st_mode & 0o077:
                 path.chmod(0o600)
@@ -96,9 +104,9 @@ class SqliteStore:
 
     def _create(self) -> None:
         """Build the file under another name, so that a store either does not exist or is whole."""
-        if self._path.with_name(f"{FILE_NAME}-wal").exists():
+        if self._beside("-wal").exists():
             raise self._error(f"{_DAMAGED} (the file is missing, but its log is there)")
-        draft = self._path.with_name(f"{FILE_NAME}.new")
+        draft = self._beside(".new")
         if not draft.exists():
             draft.touch(mode=0o600)  # SQLite gives its other files the same mode
         database = self._connect(draft)
@@ -130,9 +138,9 @@ class SqliteStore:
             raise
         return database
 
-    def _check(self) -> int:
+    def _check(self, database: sqlite3.Connection) -> int:
         """The version of a store that is ours to use. Nothing is written before this has passed."""
-        query = self._database.execute
+        query = database.execute
         if query("PRAGMA application_id").fetchone()[0] != schema.APPLICATION_ID:
             raise self._error("belongs to another program")
         version: int = query("PRAGMA user_version").fetchone()[0]
