@@ -84,7 +84,12 @@ class Balancer(Block):
             rates[evse_id], until = own.within(cap), min(until, end)
         if until < NEVER:
             self.after((until - now) / SECOND, self._balance)
-        shares = {evse_id: self._share(evse_id, rate, now) for evse_id, rate in self._divide(cap, rates).items()}
+        from_csms = [profile for profile in self._installed.in_force() if profile.purpose != EXTERNAL]
+        allowed = {each: self._circuits.of(each, from_csms).at(now)[0].amperes for each in (0, *rates)}
+        shares = {
+            evse_id: self._share(evse_id, rate, min(allowed[0], allowed[evse_id]))
+            for evse_id, rate in self._divide(cap, rates).items()
+        }
         before, self._shares = self._shares, shares
         changed = [each for each in shares if each not in before or shares[each].limit != before[each].limit]
         # Decreases go first, so that the sum keeps within the limit all the way.
@@ -119,13 +124,11 @@ class Balancer(Block):
             drawing=self._evses[evse_id].bay.vehicle_ready,
         )
 
-    def _share(self, evse_id: int, rate: Rate, now: int) -> Share:
+    def _share(self, evse_id: int, rate: Rate, allowed_by_csms: Fraction) -> Share:
         supply = self._circuits.supply(evse_id)
         unit: Unit = "W" if supply.dc else "A"
         limit = Limit(evse_id, tenths(rate.to(unit, supply.volts)), unit, rate.phases, rate.phase_to_use)
-        from_csms = [profile for profile in self._installed.in_force() if profile.purpose != EXTERNAL]
-        allowed = min(self._circuits.of(each, from_csms).at(now)[0].amperes for each in (0, evse_id))
-        return Share(limit, rate.amperes, local=tenths(rate.amperes) < tenths(allowed))
+        return Share(limit, rate.amperes, local=tenths(rate.amperes) < tenths(allowed_by_csms))
 
     def _transaction_id(self, evse_id: int) -> str | None:
         transaction = self._evses.transaction(evse_id)

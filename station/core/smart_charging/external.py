@@ -12,7 +12,16 @@ from station.core.inputs import ExternalLimitCleared, ExternalLimitSet, Start
 from station.core.kernel import Block, Kernel, hears, on, takes
 from station.core.kernel.clock import ClockSet
 from station.core.smart_charging.installed import InstalledProfiles
-from station.core.smart_charging.profile import NEVER, Profile, Source, exact, is_significant, tenths
+from station.core.smart_charging.profile import (
+    NEVER,
+    SECOND,
+    Profile,
+    Source,
+    exact,
+    is_significant,
+    milliseconds,
+    tenths,
+)
 from station.ocpp import messages as m
 
 if TYPE_CHECKING:
@@ -55,6 +64,7 @@ class ExternalLimits(Block):
                 self._held[key] = self._announced[key] = self._stored[key] = _Held(profile, record["gridCritical"])
                 self._restored.add(key)
                 self._installed.install(profile)
+        self._expire()
 
     @takes(ExternalLimitSet)
     def _set(self, limit: ExternalLimitSet) -> None:
@@ -71,10 +81,23 @@ class ExternalLimits(Block):
             self._announced[key] = held
             self._untold[key] = None
             self._tell()
+        self._expire()
 
     @takes(ExternalLimitCleared)
     def _clear(self, cleared: ExternalLimitCleared) -> None:
-        key = (cleared.source, cleared.evse_id)
+        self._lift((cleared.source, cleared.evse_id))
+
+    def _expire(self) -> None:
+        """A limit whose duration is over is cleared, so that the CSMS hears of it."""
+        self.cancel(self._expire)
+        now = milliseconds(self.kernel.clock.now())
+        ends = {key: (profile.start or 0) + profile.duration for key, (profile, _) in self._held.items()}
+        for key in (key for key, end in ends.items() if end <= now):
+            self._lift(key)
+        if coming := [end for end in ends.values() if now < end < NEVER]:
+            self.after((min(coming) - now) / SECOND, self._expire)
+
+    def _lift(self, key: Key) -> None:
         if held := self._held.pop(key, None):
             del self._announced[key], self._stored[key]
             self._installed.remove([held.profile])
@@ -91,6 +114,7 @@ class ExternalLimits(Block):
                 self._installed.install(self._held[key].profile)
                 self._stored[key] = self._held[key]
                 self._store(key, self._held[key])
+        self._expire()
 
     @hears(Signal.accepted, Signal.link_up)
     def _tell(self, _: None = None) -> None:

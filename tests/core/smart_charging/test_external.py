@@ -40,7 +40,9 @@ async def test_a_schedule_suspends_and_resumes(s):
     await s.evse().expect_power(False, within=0)
     await s.wait(30)
     await s.evse().expect_power(within=0)
-    await s.wait(30)
+    await s.expect_none("ClearedChargingLimit", seconds=29)
+    await s.expect("ClearedChargingLimit", {"evseId": 1, "chargingLimitSource": "SO"}, within=1)
+    await s.settle()
     assert (limits(s), rate_changes(s)) == ([32, 0, 10, 32], 3)
 
 
@@ -114,3 +116,15 @@ async def test_a_bad_limit_is_an_error(s):
 async def test_a_limit_that_cannot_be_kept_is_an_error(s):
     with pytest.raises(StationError, match="set_limit"):
         await s.station.set_external_limit(6)
+
+
+@scenario(variables={"LimitChangeSignificance": 10})
+async def test_power_stays_on_through_small_and_large_changes(s):
+    await charge(s)
+    for amperes in (31, 20, 19):
+        await s.station.set_external_limit(amperes)
+        await s.evse().suspend()
+        await s.evse().resume()
+    assert len(s.evse().commands("power_on")) == 1
+    await s.evse().expect_power(within=0)
+    assert rate_changes(s) == 1
