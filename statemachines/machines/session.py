@@ -53,6 +53,7 @@ STOPS = (
     Signal.service_withdrawn,
     Signal.reset_immediately,
     Signal.shutting_down,
+    Signal.restarting,
     Signal.transaction_ended,
 )
 SERVICE = (Signal.service_changed, Signal.status_changed)

@@ -61,6 +61,7 @@ class Signal(Broadcast):
     faulted = "the EVSE has a fault"
     service_withdrawn = "the session cannot go on at this EVSE or connector"
     shutting_down = "the host stops the station"
+    restarting = "the host reboots the station"
 
     # Smart charging
     charging_rate_changed = "an external limit or sharing changed the limit significantly"

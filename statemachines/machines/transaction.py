@@ -47,7 +47,14 @@ UNPOWERED = (S.Idle, S.EVConnected)
 OPEN = (*UNPOWERED, *POWERED)
 BEFORE_CABLE = (Signal.vehicle_arrived, Signal.authorized, Signal.power_ready)
 STOP_ASKED = (Signal.stop_authorized, Signal.master_pass, Signal.remote_stop)
-ABORTS = (Signal.faulted, Signal.lock_failed, Signal.service_withdrawn, Signal.reset_immediately, Signal.shutting_down)
+ABORTS = (
+    Signal.faulted,
+    Signal.lock_failed,
+    Signal.service_withdrawn,
+    Signal.reset_immediately,
+    Signal.shutting_down,
+    Signal.restarting,
+)
 NEWS = (Signal.unlock_commanded, Signal.charging_rate_changed)
 START = [Do.started, Signal.transaction_started]
 END = [Do.ended, Signal.transaction_ended]

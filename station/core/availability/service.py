@@ -33,8 +33,8 @@ class Service(Block):
         self.kernel.broadcast(Signal.service_changed, None)
 
     @takes(Stop)
-    def stop(self, _: Stop) -> None:
-        self.kernel.broadcast(Signal.shutting_down, None)
+    def stop(self, stop: Stop) -> None:
+        self.kernel.broadcast(Signal.restarting if stop.to_reboot else Signal.shutting_down, None)
         self.hold("stop", None, unavailable=False)
 
     @property

@@ -86,6 +86,7 @@ class Journal(Block):
         number = max(transaction.kept, default=-1) + 1
         transaction.kept[number] = value
         self._store_value(transaction, number)
+        self._store_record(transaction)
         if len(transaction.kept) > MAX_KEPT_VALUES:
             self._drop_values(transaction, list(transaction.kept)[1:-1:2])
 

@@ -47,6 +47,7 @@ STOPPED_REASONS: dict[Event | None, m.ReasonEnum] = {
     Signal.unplugged_in_session: "EVDisconnected",
     Signal.suspended_by_ev: "StoppedByEV",
     Signal.reset_immediately: "ImmediateReset",
+    Signal.restarting: "Reboot",
 }
 DEPARTURES: dict[Event | None, m.ReasonEnum] = {Signal.ev_disconnected: "EVDisconnected", Signal.vehicle_left: "Local"}
 """These give the reason only if nothing has stopped the session before."""
@@ -97,11 +98,12 @@ class Transaction(Driver):
     def _write(self, draft: Draft) -> None:
         """The first event after the plug-in names the connector, and carries the first meter value."""
         transaction, connector = draft.transaction, self._evse.bay.cable_in
-        if transaction.connector is None and self.connected() and draft.kind != "Ended":
+        if transaction.connector is None and self.connected():
             transaction.connector = connector
             draft.fields["evse"] = m.EVSE(id=self._evse.id, connector_id=connector)
             # Once power is on, the transaction counts from the reading that was taken before.
-            self._evse.sampling.begin(draft, read_already=self.event in (Signal.power_ready, Signal.charging))
+            if draft.kind != "Ended":
+                self._evse.sampling.begin(draft, read_already=self.event in (Signal.power_ready, Signal.charging))
         self._evse.journal.add(draft)
 
     def _stops_on(self, *points: str) -> bool:
@@ -116,12 +118,13 @@ class Transaction(Driver):
         return not self.connected() and not self._evse.bay.parked
 
     def starts_here(self) -> bool:
+        # A vehicle that stays on after its transaction has ended still meets the points that it reached.
+        parked = ("ParkingBayOccupancy",) if self._evse.bay.parked else ()
+        connected = ("EVConnected", "PowerPathClosed") if self.connected() else ()
         reached: dict[Any, tuple[str, ...]] = {
             Signal.vehicle_arrived: ("ParkingBayOccupancy",),
             Signal.ev_connected: ("EVConnected",),
-            Signal.authorized: ("Authorized", "PowerPathClosed", "EVConnected")
-            if self.connected()
-            else ("Authorized",),
+            Signal.authorized: ("Authorized", *parked, *connected),
             Signal.power_ready: ("DataSigned",) if self._evse.sampling.has_signed_reading else (),
         }
         return any(point in self.value(v.TxStartPoint) for point in reached[self.event]) and self._evse.in_service

@@ -60,10 +60,11 @@ class Sampling(Block):
         draft.fields["meter_value"] = values or None
 
     def triggered(self) -> None:
-        """F06.FR.07"""
-        self._sample(
-            self._evse.transaction.draft("Trigger", with_state=True), "Trigger", v.SampledDataTxUpdatedMeasurands
-        )
+        """F06.FR.07. Unlike other updates it names the connector again, as TC_F_14_CS demands."""
+        draft = self._evse.transaction.draft("Trigger", with_state=True)
+        if draft.transaction.connector is not None:
+            draft.fields["evse"] = m.EVSE(id=self._evse.id, connector_id=draft.transaction.connector)
+        self._sample(draft, "Trigger", v.SampledDataTxUpdatedMeasurands)
 
     def aligned(self, at: float) -> None:
         """J01.FR.22"""

@@ -1,0 +1,155 @@
+import logging
+
+from station.scenario import ABSENT, OTHER_TOKEN, VALID_TOKEN, about, case
+from tests.support.charging import charge, energies, start_remotely, story, switched
+from tests.support.scenarios import scenario
+
+
+@scenario(variables={"TxStartPoint": "ParkingBayOccupancy"})
+async def test_energy_starts_a_transaction_when_the_start_point_never_came(s):
+    e = s.evse(1)
+    await charge(e)
+    [started] = await e.events()
+    s.check(started, {"eventType": "Started", "idToken": VALID_TOKEN, "evse": {"id": 1, "connectorId": 1}})
+    assert energies(started) == [("Transaction.Begin", 0)]
+
+
+@scenario(variables={"TxStartPoint": "EnergyTransfer"})
+async def test_a_vehicle_that_is_not_ready_starts_no_energy_transfer(s):
+    e = s.evse(1)
+    await e.suspend()
+    await charge(e)
+    assert await story(e) == []
+    await e.resume()
+    assert await story(e) == ["Started ChargingStateChanged Charging"]
+
+
+@scenario(variables={"TxStopPoint": "ParkingBayOccupancy"})
+async def test_a_transaction_that_ends_takes_the_power_with_it(s):
+    e = s.evse(1)
+    await e.park()
+    await charge(e)
+    await e.events()
+    await e.leave()
+    assert await story(e) == ["Ended EVDeparted EVConnected Local"]
+    await e.expect_power(False)
+
+
+@scenario(variables={"TxStopPoint": "EVConnected"})
+async def test_a_stopped_session_is_resumed_by_its_own_token_alone(s):
+    e = s.evse(1)
+    await charge(e)
+    await e.present()
+    await e.events()
+    await e.present(OTHER_TOKEN)
+    assert await story(e) == []
+    await e.present()
+    await e.unplug()
+    assert await story(e) == [
+        "Updated Authorized",
+        "Updated ChargingStateChanged Charging",
+        "Ended EVCommunicationLost Idle EVDisconnected",
+    ]
+
+
+@scenario(variables={"TxStartPoint": "ParkingBayOccupancy", "TxStopPoint": "EVConnected"})
+async def test_a_remote_stop_frees_a_stranded_transaction(s):
+    e = s.evse(1)
+    await e.park()
+    stop = {"transactionId": e.transaction.id}
+    await s.call("RequestStopTransaction", stop, "Accepted")
+    await e.leave()
+    await s.call("RequestStopTransaction", stop, "Accepted")
+    assert await story(e) == ["Started EVDetected Idle", "Updated RemoteStop", "Ended RemoteStop Idle Remote"]
+
+
+def test_points_that_can_strand_a_transaction_get_a_warning(run_scenario, caplog):
+    async def configure(s):
+        await s.configure(TxStartPoint="EVConnected")
+        assert "leaves a transaction open" not in caplog.text
+        await s.configure(TxStopPoint="Authorized")
+
+    with caplog.at_level(logging.WARNING, "station"):
+        run_scenario(case("stranding")(configure))
+    assert "plugs in and leaves without being authorized" in caplog.text
+
+
+@scenario(variables={"TxStartPoint": "Authorized", "TxStopPoint": "EVConnected"})
+async def test_a_token_that_is_invalid_before_the_cable_deauthorizes_the_transaction(s):
+    e = s.evse(1)
+    s.set_token(VALID_TOKEN, "Blocked", only="TransactionEvent")
+    await e.present()
+    await e.plug()
+    await e.unplug()
+    assert await story(e) == [
+        "Started Authorized Idle",
+        "Updated Deauthorized Idle",
+        "Updated CablePluggedIn EVConnected",
+        "Ended EVCommunicationLost Idle DeAuthorized",
+    ]
+    assert "power_on" not in switched(e)
+
+
+@scenario(variables={"TxStopPoint": "EnergyTransfer", "StopTxOnEVSideDisconnect": False})
+async def test_energy_transfer_as_the_stop_point_ends_with_the_connection(s):
+    e = s.evse(1)
+    await charge(e)
+    await e.events()
+    await e.unplug(ev_side=True)
+    assert await story(e) == ["Ended EVCommunicationLost Idle EVDisconnected"]
+    await e.plug()
+    await e.expect_power(False)
+
+
+@scenario(variables={"SampledDataTxUpdatedInterval": 10})
+async def test_a_power_cut_ends_the_transaction_with_the_last_stored_value(s):
+    e = s.evse(1)
+    await charge(e)
+    await s.wait(25)
+    last = (await e.events())[-1]
+    assert last["seqNo"] == 3
+    await s.power_cycle()
+    ended = await e.expect_event("AbnormalCondition", {"eventType": "Ended", "seqNo": 4, "offline": True})
+    assert ended["transactionInfo"]["stoppedReason"] == "PowerLoss"
+    assert energies(ended) == [("Transaction.End", energies(last)[0][1])]
+    assert ended["meterValue"][0]["timestamp"] == last["meterValue"][0]["timestamp"]
+    await s.power_cycle()
+    await e.expect_no_event(10)
+
+
+@scenario(variables={"SampledDataTxEndedInterval": 10})
+async def test_the_values_kept_for_the_end_outlast_a_power_cut(s):
+    e = s.evse(1)
+    await charge(e)
+    await s.wait(25)
+    await s.power_cycle()
+    ended = await e.expect_event("AbnormalCondition")
+    assert [context for context, _ in energies(ended)] == ["Sample.Periodic", "Sample.Periodic", "Transaction.End"]
+
+
+@scenario()
+async def test_the_last_reading_is_taken_after_power_is_off_and_is_the_next_first(s):
+    e = s.evse(1)
+    await charge(e)
+    await s.wait(30)
+    await e.present()
+    await s.wait(30)
+    await e.present()
+    events = await e.events()
+    ended, started = events[2], events[3]
+    assert energies(ended)[-1][1] == energies(started)[0][1] > 0
+    s.check(energies(ended)[-1][1], about(s.hardware.bay(1).energy_wh, 0.5))
+
+
+@scenario(evses=2)
+async def test_a_remote_start_without_an_evse_goes_where_a_vehicle_waits(s):
+    await s.evse(2).plug()
+    s.waive("remote start")
+    await s.call(
+        "RequestStartTransaction",
+        {"idToken": VALID_TOKEN, "remoteStartId": 0},
+        {"status": "Accepted", "transactionId": ABSENT},
+    )
+    await s.expect("TransactionEvent", {"evse": {"id": 2}, "transactionInfo": {"remoteStartId": 0}})
+    await start_remotely(s, "Rejected", evseId=2)
+    await start_remotely(s, "Rejected", evseId=3)
