@@ -67,8 +67,7 @@ async def _transaction_events(s: Scenario, evse: int | None) -> None:
         event = await s.expect(
             "TransactionEvent", {"triggerReason": "Trigger", "transactionInfo": info}, after=response
         )
-        # TC_F_14_CS demands evse.id, but by Part 2 (E01.FR.16) it is not repeated; the transactionId tells the EVSE.
-        named = optional({"id": each})
+        named = {"id": each} if evse is None else optional({"id": each})
         s.check(event, {"evse": named, "transactionInfo": {"chargingState": "Charging"}}, "the triggered event")
         _check_readings(s, event)
     await s.expect_none("TransactionEvent", {"triggerReason": "Trigger"})
