@@ -81,7 +81,9 @@ async def Authorized(
         e.bay.authorized = False
         s.check(e.bay.powered, False, "power after a refusal")
         return None
-    if was_open or starts_on(s, "Authorized") or (e.bay.connector is not None and starts_on(s, "PowerPathClosed")):
+    parked = ("ParkingBayOccupancy",) if e.bay.parked else ()
+    connected = ("EVConnected", "PowerPathClosed") if e.bay.connector is not None else ()
+    if was_open or starts_on(s, "Authorized", *parked, *connected):
         return await e.expect_event(None, wanted)
     if e.bay.connector is None:
         await e.expect_no_event()
