@@ -7,3 +7,7 @@ class StationError(Exception):
 
 class StoreError(StationError):
     """The data directory cannot be used. The message names the cause."""
+
+
+class FirmwareRefused(Exception):
+    """For `Hardware.install_firmware` to raise: the image fails the host's own check, such as for its board."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Awaitable
+from pathlib import Path
 
 from station.core.config import Capabilities
 from station.core.effects import Limit, Prompt
@@ -24,6 +25,10 @@ class Hardware(ABC):
     """What the meter measures, by OCPP's names."""
     interfaces: tuple[str, ...] = ()
     """The network interfaces that `select_interface` takes, by OCPP's names, such as `Wired0`."""
+    firmware_version: str | None = None
+    """What is running, read at each start. When set, it is reported in place of the config's."""
+    install_timeout: float = 1800
+    """Seconds that `install_firmware` may take."""
 
     @abstractmethod
     def set_power(self, evse: int, connector: int, on: bool) -> Awaitable[None] | None:
@@ -57,6 +62,14 @@ class Hardware(ABC):
         """Restart the controller. Power is off and all is stored. If this returns, the station restarts in place."""
         raise NotImplementedError
 
+    def install_firmware(self, image: Path) -> Awaitable[str | None] | str | None:
+        """Install a file whose signature is verified, so that it runs after `reboot`. The file is deleted later.
+
+        Return its version to have a fall back to the old firmware noticed. Raise `FirmwareRefused` if it fails a check
+        of your own, and anything else if installing fails. After a power cut, this is called again.
+        """
+        raise NotImplementedError
+
     def select_interface(self, interface: str) -> Awaitable[None] | None:
         """Route the next connection over one of `interfaces`. If this raises, that attempt fails."""
         raise NotImplementedError
@@ -73,6 +86,7 @@ def capabilities_of(hardware: Hardware) -> Capabilities:
         lock=supplies(hardware, "set_lock"),
         limit=supplies(hardware, "set_limit"),
         display=supplies(hardware, "show"),
+        firmware=supplies(hardware, "install_firmware"),
         signed_meter=supplies(hardware, "read_signed_meter"),
         measurands=tuple(hardware.measurands),
         interfaces=tuple(hardware.interfaces) if supplies(hardware, "select_interface") else (),

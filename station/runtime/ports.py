@@ -7,11 +7,17 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractAsyncContextManager
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from typing import Any, Protocol
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Protocol
 
 from station.core.effects import Connect, Effect
 from station.core.inputs import Input, LinkFault
 from station.runtime.keys import Keys
+
+if TYPE_CHECKING:
+    from ssl import SSLContext
+
+    from httpx import AsyncBaseTransport
 
 Records = dict[str, dict[str, Any]]
 Writes = Mapping[tuple[str, str], Any]
@@ -81,6 +87,10 @@ class Ports:
     store: Store | None = None
     connector: Connector | None = None
     keys: Keys | None = None
+    http: Callable[[SSLContext], AsyncBaseTransport] | None = None
+    """Carries one HTTP request. With this port swapped, transfers use no thread either."""
+    image_folder: Callable[[], Path] | None = None
+    """Where downloaded firmware waits. Asked only when there is some."""
     wall_clock: Callable[[], datetime] = _now
     seed: Callable[[], bytes] = _random_seed
     """Asked at each start of a core, and must differ each time."""

@@ -2,13 +2,16 @@
 
 import asyncio
 import hashlib
+import ssl
 import tempfile
 from collections.abc import Sequence
-from contextlib import AsyncExitStack
+from contextlib import AsyncExitStack, ExitStack
 from dataclasses import replace
 from datetime import timedelta
+from functools import cache
 from itertools import count
-from typing import Any, Final, Protocol
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Final, Protocol
 
 import anyio
 
@@ -22,11 +25,16 @@ from station.runtime.store.memory import MemoryStore
 from station.scenario.csms import LATENCY, Csms
 from station.scenario.declaring import Needs
 from station.scenario.endpoint import Attempt, Endpoint
+from station.scenario.files import FileServer
 from station.scenario.journal import Journal
 from station.scenario.record import HardwareCommanded, RowFired
 from station.scenario.virtual_network import VirtualNetwork
 from station.simulator.hardware import Command, SimulatedHardware
 
+if TYPE_CHECKING:
+    from httpx import AsyncBaseTransport
+
+_FIRST_FILE_PORT: Final = 8001
 _VIRTUAL_TICK: Final = 1.5 * LATENCY
 _REAL_TICK: Final = 0.005
 
@@ -53,10 +61,12 @@ class Bench:
             journal, len(config.evses), {"SecurityCtrlr.BasicAuthPassword": config.password or "", **config.variables}
         )
         self.endpoints: list[Endpoint] = []
+        self.file_servers: list[FileServer] = []
         self.attempts: list[Attempt] = []
         self.clock_offset = timedelta()
         """How wrong the station's own clock is."""
         self._journal = journal
+        self._folders = resources.enter_context(ExitStack())
         self._running: tuple[Station, anyio.CancelScope, asyncio.Task[None]] | None = None
         self._data_dir: str | None = None
         self._network: Network
@@ -97,6 +107,15 @@ class Bench:
         await self._network.listen(endpoint)
         self.endpoints.append(endpoint)
         return endpoint
+
+    async def serve_files(self, **fields: Any) -> FileServer:
+        server = FileServer(self._journal, port=_FIRST_FILE_PORT + len(self.file_servers), **fields)
+        if self.is_real:
+            from station.scenario.file_transports import listen_on_loopback
+
+            await listen_on_loopback(server, self.resources)
+        self.file_servers.append(server)
+        return server
 
     async def power_on(self) -> None:
         if self._running is not None:
@@ -149,8 +168,15 @@ class Bench:
             ports,
             store=MemoryStore(),
             keys=Keys(MemoryKeyStore(), self.config.certificates.station_key),
+            http=self._http_in_memory,
+            image_folder=cache(lambda: Path(self._folders.enter_context(tempfile.TemporaryDirectory()))),
             seed=lambda: hashlib.sha256(b"%d" % next(starts)).digest(),
         )
+
+    def _http_in_memory(self, trust: ssl.SSLContext) -> "AsyncBaseTransport":
+        from station.scenario.file_transports import MemoryTransport
+
+        return MemoryTransport(self.file_servers, trust)
 
     async def _keep_running(self, station: Station, mains: anyio.CancelScope, started: asyncio.Event) -> None:
         try:

@@ -100,7 +100,7 @@ class Endpoint:
         from station.scenario.authority import usual_certificate
 
         certificate = self.certificate or usual_certificate(HOST)
-        return _tls_context(certificate, self.security_profile, self.newest_tls, self.ciphers)
+        return server_context(certificate, self.security_profile, self.newest_tls, self.ciphers)
 
     def refusal(self, attempt: Attempt, path: str, headers: Mapping[str, str]) -> int | None:
         """Take note of the upgrade request. Returns the HTTP status that turns it away, if any."""
@@ -122,7 +122,9 @@ class Endpoint:
 
 
 @lru_cache(maxsize=64)
-def _tls_context(certificate: Certificate, profile: int, newest: ssl.TLSVersion, ciphers: str | None) -> ssl.SSLContext:
+def server_context(
+    certificate: Certificate, profile: int, newest: ssl.TLSVersion, ciphers: str | None
+) -> ssl.SSLContext:
     from station.scenario.authority import csms_root
 
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)

@@ -12,6 +12,7 @@ from station.scenario.declaring import Variant
 from station.scenario.endpoint import Attempt, Endpoint, Outcome
 from station.scenario.evse import Evse
 from station.scenario.failure import PrerequisiteMissing, ScenarioFailed
+from station.scenario.files import FileServer
 from station.scenario.link import Noise
 from station.scenario.matching import Payload
 from station.scenario.record import Acted, StepBegun
@@ -132,6 +133,10 @@ class Scenario(Wire):
         """Listen at another URL, by default on the first one's profile. `fields` are those of `Endpoint`."""
         profile = self.endpoint.security_profile if security_profile is None else security_profile
         return await self._bench.listen(profile, **fields)
+
+    async def file_server(self, **fields: Any) -> FileServer:
+        """Start a server for firmware and logs. `fields` are those of `FileServer`."""
+        return await self._bench.serve_files(**fields)
 
     def network_profile(self, endpoint: Endpoint, slot: int, **connection_data: Any) -> Payload:
         """The SetNetworkProfile request that leads to an endpoint."""

@@ -13,7 +13,7 @@ from station.runtime.keys import Keys
 from station.runtime.ports import ConnectError, Connection, ConnectionLost, Connector
 from station.runtime.websocket import handshake_headers
 from station.scenario.csms import Csms
-from station.scenario.endpoint import HOST, SUBPROTOCOL, Attempt, Endpoint
+from station.scenario.endpoint import HOST, SUBPROTOCOL, Endpoint
 from station.scenario.link import Link
 
 _FIRST_PORT: Final = 9001
@@ -61,7 +61,7 @@ class VirtualNetwork:
             raise ConnectError("unreachable", "the CSMS closed the connection")
         if endpoint.is_secure:
             try:
-                _shake_hands(connect, keys, attempt)
+                attempt.secured(shake_hands(tls.client_context(connect, keys), endpoint.tls_context()))
             except ssl.SSLError as error:
                 endpoint.finish(attempt, "tls_failed")
                 raise tls.classify(error) from None
@@ -74,11 +74,11 @@ class VirtualNetwork:
             raise ConnectError("handshake", f"the CSMS did not agree to {SUBPROTOCOL}")
 
 
-def _shake_hands(connect: Connect, keys: Keys, attempt: Attempt) -> None:
-    """Raises the error that the station's side sees."""
+def shake_hands(of_client: ssl.SSLContext, of_server: ssl.SSLContext) -> ssl.SSLObject:
+    """Returns the server's side, or raises the error that the station's side sees."""
     up, down = ssl.MemoryBIO(), ssl.MemoryBIO()
-    client = tls.client_context(connect, keys).wrap_bio(down, up, server_hostname=HOST)
-    server = attempt.endpoint.tls_context().wrap_bio(up, down, server_side=True)
+    client = of_client.wrap_bio(down, up, server_hostname=HOST)
+    server = of_server.wrap_bio(up, down, server_side=True)
     for _ in range(_MOST_FLIGHTS):
         with suppress(ssl.SSLWantReadError):
             client.do_handshake()
@@ -87,7 +87,7 @@ def _shake_hands(connect: Connect, keys: Keys, attempt: Attempt) -> None:
             server.do_handshake()
     if server.version() is None:
         raise ssl.SSLEOFError("the CSMS ended the handshake")
-    attempt.secured(server)
+    return server
 
 
 class _Pipe:

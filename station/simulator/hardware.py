@@ -7,7 +7,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import anyio
 
@@ -18,6 +18,7 @@ from station.runtime.hardware import Hardware
 from station.runtime.user_files import InputError
 from station.simulator.battery import Vehicle
 from station.simulator.bay import MEASURANDS, Bay
+from station.simulator.firmware import version_of
 from station.simulator.meter_file import MeterFile
 
 if TYPE_CHECKING:
@@ -33,7 +34,7 @@ class Command:
     """A call that reached the hardware, at `time` on anyio's clock.
 
     The names are `power_on`, `power_off`, `lock`, `unlock`, `limit`, `show`, `read_meter`, `reset`, and, with no
-    EVSE, `reboot` and `select_interface`.
+    EVSE, `reboot`, `install_firmware` and `select_interface`.
     """
 
     time: float
@@ -49,6 +50,10 @@ class SimulatedHardware(Hardware):
     The latest `history` commands are kept in `commands`, and `on_command` sees each as it comes.
     """
 
+    install_seconds: float = 0
+    install_fault: Literal["fails", "falls_back"] | None = None
+    """Installing firmware raises an error; or seems to work, but the old firmware starts."""
+
     def __init__(
         self,
         config: Config,
@@ -57,6 +62,7 @@ class SimulatedHardware(Hardware):
         limit: bool = True,
         display: bool = True,
         reboot: bool = True,
+        firmware: bool = True,
         signed_meter: bool = False,
         measurands: Iterable[str] = MEASURANDS,
         interfaces: Iterable[str] = (),
@@ -66,7 +72,7 @@ class SimulatedHardware(Hardware):
         on_command: Callable[[Command], object] | None = None,
     ) -> None:
         parts = {"set_lock": lock, "set_limit": limit, "show": display, "reboot": reboot}
-        for method, is_fitted in (*parts.items(), ("read_signed_meter", signed_meter)):
+        for method, is_fitted in (*parts.items(), ("install_firmware", firmware), ("read_signed_meter", signed_meter)):
             if not is_fitted:
                 setattr(self, method, None)
         self.measurands, self.interfaces = tuple(measurands), tuple(interfaces)
@@ -142,6 +148,16 @@ class SimulatedHardware(Hardware):
 
     async def reboot(self) -> None:
         self._record(None, "reboot")
+
+    async def install_firmware(self, image: Path) -> str:
+        self._record(None, "install_firmware", size=image.stat().st_size)
+        version = version_of(image)
+        await anyio.sleep(self.install_seconds)
+        if self.install_fault == "fails":
+            raise OSError("the simulated flash cannot be written")
+        if self.install_fault is None:
+            self.firmware_version = version
+        return version
 
     async def select_interface(self, interface: str) -> None:
         self._record(None, "select_interface", interface=interface)

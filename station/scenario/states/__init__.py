@@ -1,5 +1,6 @@
 """The reusable states and memory states of Part 6, under their own names. Run one with `await s.reach(State)`."""
 
+from station.scenario.states.firmware import RebootBeforeFirmwareActivation, RebootBeforeFirmwareInstallation
 from station.scenario.states.memory import (
     CertificateInstalled,
     GetInstalledCertificates,
@@ -41,6 +42,8 @@ __all__ = [
     "IdTokenLocalAuthList",
     "ParkingBayOccupied",
     "ParkingBayUnoccupied",
+    "RebootBeforeFirmwareActivation",
+    "RebootBeforeFirmwareInstallation",
     "RenewChargingStationCertificate",
     "Reserved",
     "SetChargingProfile",
