@@ -97,7 +97,7 @@ class _Reader:
         elif action == "GetCompositeSchedule":
             schedule = response["schedule"]
             spans = _spans(schedule, self._time(schedule.get("scheduleStart"), at))
-            label = f"Composite schedule of EVSE {schedule['evseId']}, asked at {at:g} s"
+            label = f"Composite schedule of EVSE {schedule['evseId']}, asked at {at:.0f} s"
             self.schedules.append(Curve(label, str(schedule["chargingRateUnit"]), "composite", spans))
 
     def _profile(self, at: float, evse: int, profile: dict[str, Any], accepted: bool) -> None:
