@@ -26,6 +26,12 @@ cases: $(VENV)/.base
 verify: $(VENV)/.base
 	$(BIN)/ocpp-station verify
 
+diagrams: $(VENV)/.dev
+	$(BIN)/ocpp-station diagrams --out diagrams --brief
+
+site: $(VENV)/.dev
+	$(BIN)/ocpp-station diagrams
+
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 

@@ -51,7 +51,6 @@ class Signal(Broadcast):
     suspended_by_ev = "power is on and the vehicle draws nothing"
     suspended_by_evse = "the station withholds power"
     power_released = "power is off, and the meter is read after that"
-    transaction_started = "a transaction opened"
     transaction_ended = "a transaction closed"
     evse_idle = "the EVSE has no transaction and no power any more, and its last event is in the queue"
 

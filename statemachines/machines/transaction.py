@@ -56,7 +56,7 @@ ABORTS = (
     Signal.restarting,
 )
 NEWS = (Signal.unlock_commanded, Signal.charging_rate_changed)
-START = [Do.started, Signal.transaction_started]
+START = [Do.started]
 END = [Do.ended, Signal.transaction_ended]
 ENDS_ON_UNPLUG = F.stops_on_unplug | F.stops_on_pause
 ENDS_ON_BOTH = F.stops_on_unplug | F.stops_on_deauth
