@@ -74,15 +74,20 @@ async def GetInstalledCertificates(
     s: Scenario, certificate_type: str = "CSMSRootCertificate", certificate: Certificate | None = None
 ) -> Payload:
     """Returns the certificate's hash data, as the station gave it."""
-    known = certificate or _usual_root(certificate_type)
-    names_it = where(
-        lambda data: _folded(data) == _folded(known.hash_data(data["hashAlgorithm"])), str(known.hash_data())
-    )
-    entry = {"certificateType": certificate_type, "certificateHashData": names_it}
+    entry = hash_entry(certificate_type, certificate or _usual_root(certificate_type))
     wanted = {"status": "Accepted", "certificateHashDataChain": contains(entry)}
     response = await s.call("GetInstalledCertificateIds", {"certificateType": [certificate_type]}, wanted)
     listed = (each["certificateHashData"] for each in response["certificateHashDataChain"])
-    return dict(next(filter(names_it.accepts, listed)))
+    return dict(next(filter(entry["certificateHashData"].accepts, listed)))
+
+
+def hash_entry(certificate_type: str, certificate: Certificate) -> Payload:
+    """A pattern for the certificate in a certificateHashDataChain, whichever hash algorithm the station chose."""
+    names_it = where(
+        lambda data: _folded(data) == _folded(certificate.hash_data(data["hashAlgorithm"])),
+        str(certificate.hash_data()),
+    )
+    return {"certificateType": certificate_type, "certificateHashData": names_it}
 
 
 async def RenewChargingStationCertificate(s: Scenario) -> Certificate:
