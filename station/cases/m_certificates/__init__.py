@@ -1,0 +1,1 @@
+"""Block M: certificate management."""
