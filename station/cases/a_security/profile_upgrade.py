@@ -1,9 +1,12 @@
 """Moving to a stronger security profile (A05)."""
 
-from station.scenario import Scenario, case, each_profile, one_of, where
+from station.cases.b_provisioning.steps import migrate
+from station.scenario import Scenario, case, each_profile, one_of, variant, where
+from station.scenario.matching import Matcher
 from station.scenario.states import Booted, CertificateInstalled, RenewChargingStationCertificate
 
 LONG_OPERATION = 4
+TLS_TARGETS = [variant(f"to profile {target}", {"target": target}) for target in (2, 3)]
 
 
 @case("TC_A_19_CS", "The station moves up one security profile, and never back", variants=each_profile(1, 2))
@@ -16,12 +19,7 @@ async def upgrade_security_profile(s: Scenario) -> None:
     s.check(await s.get_variable("ActiveNetworkProfile"), "1", "the active slot")
     new = await s.new_endpoint(profile)
 
-    s.step("1-2", "the stronger profile goes into the free slot")
-    await s.call("SetNetworkProfile", s.network_profile(new, slot=2), "Accepted")
-    s.step("3-4", "it gets priority")
-    await s.set_variable("NetworkConfigurationPriority", "2,1", one_of("Accepted", "RebootRequired"))
-    s.step("5-6", "reset")
-    await s.call("Reset", {"type": "OnIdle"}, "Accepted")
+    await migrate(s, new)
     s.step("7-10", "the station boots on the stronger profile")
     attempt = await s.expect_attempt(new)
     s.check(attempt.client_certificate, issued and issued.pem, "the client certificate")
@@ -44,3 +42,32 @@ async def upgrade_security_profile(s: Scenario) -> None:
     new.security_profile = 2
     await s.go_online()
     s.check([s.attempts[-1].endpoint.url, len(old.attempts)], [new.url, 1], "the endpoint, and attempts at the old one")
+
+
+@case("TC_A_20_CS", "Without a CSMS root, a TLS profile gets no priority", security_profile=1, variants=TLS_TARGETS)
+async def upgrade_without_root(s: Scenario) -> None:
+    s.step("Before")
+    await s.configure(NetworkConfigurationPriority=await s.get_variable("ActiveNetworkProfile"))
+    await s.call("GetInstalledCertificateIds", {"certificateType": ["CSMSRootCertificate"]}, "NotFound")
+    await refuse_upgrade(s, s.values["target"], one_of("Accepted", "Rejected"))
+
+
+@case("TC_A_21_CS", "Without a certificate of its own, profile 3 gets no priority", variants=each_profile(1, 2))
+async def upgrade_without_certificate(s: Scenario) -> None:
+    s.step("Before")
+    await s.reach(CertificateInstalled)
+    await refuse_upgrade(s, 3, "Accepted")
+
+
+@case("TC_A_22_CS", "A network profile with security profile 1 is refused", variants=each_profile(2, 3))
+async def downgrade(s: Scenario) -> None:
+    s.step("1-2", "a weaker profile for the free slot")
+    await s.call("SetNetworkProfile", s.network_profile(await s.new_endpoint(1), slot=2), "Rejected")
+
+
+async def refuse_upgrade(s: Scenario, profile: int, stored: str | Matcher) -> None:
+    s.step("1-2", "the stronger profile goes into the free slot")
+    await s.call("SetNetworkProfile", s.network_profile(await s.new_endpoint(profile), slot=2), stored)
+    s.step("3-4", "it is refused priority")
+    await s.set_variable("NetworkConfigurationPriority", "2,1", "Rejected")
+    s.check(await s.get_variable("NetworkConfigurationPriority"), "1", "NetworkConfigurationPriority")
