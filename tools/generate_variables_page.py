@@ -32,6 +32,9 @@ A value is checked for its own item alone. Numbers are plain ASCII digits with a
 integers have 32 bits. When a GetVariables or SetVariables has more than `ItemsPerMessage` items, each is rejected with
 `TooManyElements`; one beyond `BytesPerMessage` gets a CALLERROR. A report goes out in parts, each when the last is answered.
 
+A GetReport with the criterion `Enabled` and no `componentVariable` lists each `Enabled` that is true, and every variable
+of a component of yours that has none. Any other criterion lists every variable of the components that meet it.
+
 ## The host's own variables
 
 ```python

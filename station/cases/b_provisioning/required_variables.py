@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from station.scenario import PRESENT, Payload, Scenario, contains, variable
 from station.scenario.matching import matches
 
-# A name that ends in ! must be writable, and one that ends in ^ must state its maxLimit.
+# A name marked ! must be writable, and one marked ^ must state its maxLimit.
 _ALWAYS = {
-    "AlignedDataCtrlr": "Interval! Measurands! TxEndedInterval! TxEndedMeasurands!",
+    "AlignedDataCtrlr": "Interval! Measurands!^ TxEndedInterval! TxEndedMeasurands!^",
     "AuthCtrlr": "AuthorizeRemoteStart LocalAuthorizeOffline! LocalPreAuthorize!",
     "ChargingStation": "AvailabilityState Available SupplyPhases",
     "ClockCtrlr": "DateTime TimeSource!",
@@ -17,8 +17,8 @@ _ALWAYS = {
     "MessageAttempts[TransactionEvent]! MessageTimeout[Default] NetworkConfigurationPriority! "
     "NetworkProfileConnectionAttempts! OfflineThreshold! ResetRetries! UnlockOnEVSideDisconnect "
     "RetryBackOffRandomRange! RetryBackOffRepeatTimes! RetryBackOffWaitMinimum! WebSocketPingInterval!",
-    "SampledDataCtrlr": "TxEndedInterval! TxEndedMeasurands! TxStartedMeasurands! TxUpdatedInterval! "
-    "TxUpdatedMeasurands!",
+    "SampledDataCtrlr": "TxEndedInterval! TxEndedMeasurands!^ TxStartedMeasurands!^ TxUpdatedInterval! "
+    "TxUpdatedMeasurands!^",
     "SecurityCtrlr": "CertificateEntries^ OrganizationName! SecurityProfile",
     "TxCtrlr": "EVConnectionTimeOut! StopTxOnEVSideDisconnect StopTxOnInvalidId! TxStartPoint TxStopPoint",
 }
@@ -28,7 +28,7 @@ _WHEN_AVAILABLE = {
     "MonitoringCtrlr": "BytesPerMessage[SetVariableMonitoring] ItemsPerMessage[SetVariableMonitoring]",
     "SmartChargingCtrlr": "Entries[ChargingProfiles]^ LimitChangeSignificance! PeriodsPerSchedule ProfileStackLevel "
     "RateUnit",
-    "TariffCostCtrlr": "Currency! TariffFallbackMessage! TotalCostFallbackMessage!",
+    "TariffCostCtrlr": "Currency!^ TariffFallbackMessage!^ TotalCostFallbackMessage!^",
 }
 _EVSE = "AvailabilityState Available Power^ SupplyPhases"
 _CONNECTOR = "AvailabilityState Available ConnectorType SupplyPhases"
@@ -37,12 +37,12 @@ _CONNECTOR = "AvailabilityState Available ConnectorType SupplyPhases"
 async def check_required(s: Scenario, report: list[Payload], *, only_writable: bool = False) -> None:
     names = _ALWAYS | {each: names for each, names in _WHEN_AVAILABLE.items() if await _is_available(s, each)}
     for name, evse, connector in _places(s, names):
-        if only_writable and not name.endswith("!"):
+        if only_writable and "!" not in name:
             continue
         wanted = variable(name.rstrip("!^"), evse, connector)
-        if name.endswith("!"):
+        if "!" in name:
             wanted["variableAttribute"] = contains({"mutability": "ReadWrite"})
-        if name.endswith("^"):
+        if "^" in name:
             wanted["variableCharacteristics"] = {"maxLimit": PRESENT}
         found = [item for item in report if all(item[key] == wanted[key] for key in ("component", "variable"))]
         s.check(found, [wanted], name.rstrip("!^"))

@@ -38,6 +38,10 @@ class Connector(Driver):
     def is_usable(self) -> bool:
         return self.state not in OUT
 
+    @provides(v.ConnectorEnabled)
+    def enabled(self) -> bool:
+        return not self.inoperative()
+
     @provides(v.ConnectorAvailabilityState)
     def status(self) -> m.ConnectorStatusEnum:
         return "Occupied" if self.state is S.UnavailableScheduled else cast("m.ConnectorStatusEnum", self.state.name)

@@ -21,9 +21,14 @@ def _first_of(order: tuple[str, ...], statuses: Collection[str]) -> str:
 
 
 class EvseStatus(Block):
-    def __init__(self, evse: Evse) -> None:
+    def __init__(self, evse: Evse, service: Service) -> None:
         super().__init__(evse.kernel, evse.id)
         self._evse = evse
+        self._service = service
+
+    @provides(v.EvseEnabled)
+    def enabled(self) -> bool:
+        return not self._service.is_inoperative(self._evse.id)
 
     @provides(v.EvseAvailabilityState)
     def status(self) -> str:
@@ -36,7 +41,11 @@ class Operation(Block):
         super().__init__(kernel)
         self._service = service
         self._evses = evses
-        self._statuses = [EvseStatus(evse) for evse in evses]
+        self._statuses = [EvseStatus(evse, service) for evse in evses]
+
+    @provides(v.StationEnabled)
+    def enabled(self) -> bool:
+        return not self._service.is_inoperative()
 
     @provides(v.StationAvailabilityState)
     def status(self) -> str:

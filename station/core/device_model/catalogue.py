@@ -12,7 +12,7 @@ from typing import Any
 
 from station.core.config import Capabilities, EvseConfig, VariableConfig
 from station.core.device_model import variables as v
-from station.core.device_model.values import format_value, parse_value
+from station.core.device_model.values import MAX_LENGTH, format_value, parse_value
 from station.core.device_model.variable import STANDARD, Attribute, Name, Variable
 
 DC_CONNECTORS = frozenset({"cCCS1", "cCCS2", "cG105", "cTesla", "cGBT", "cChaoJi", "Pan", "OppCharge"})
@@ -148,7 +148,8 @@ def _fit(
 ) -> dict[str, Any]:
     """What the hardware changes in a declaration."""
     if declared.options is v.MEASURANDS:
-        return {"options": tuple(each for each in v.MEASURANDS if each in (*v.ENERGY, *capabilities.measurands))}
+        options = tuple(each for each in v.MEASURANDS if each in (*v.ENERGY, *capabilities.measurands))
+        return {"options": options, "maximum": MAX_LENGTH}
     if declared is v.TxStartPoint and not capabilities.signed_meter:
         return {"options": v.STOP_POINTS}
     if declared is v.UnlockOnEVSideDisconnect and all(evse.fixed_cable for evse in evses):

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 MAX_WAITING_REPORTS = 8
 _ENVELOPE_BYTES = 200  # a NotifyReport's frame without its data
 _ABNORMAL = ("problem", "tripped", "overload", "fallback")
+_ENABLED = ("enabled", "")
 
 Address = tuple[ComponentKey, VariableKey]
 Status = Literal["Accepted", "Rejected", "EmptyResultSet"]
@@ -57,7 +58,7 @@ class Reports(Block):
             address
             for address in self._addresses()
             if (not wanted or any(_matches(address, each) for each in wanted))
-            and (not criteria or any(self._meets(address[0], each.lower()) for each in criteria))
+            and (not criteria or any(self._selects(address, each.lower(), bool(wanted)) for each in criteria))
         ]
         return m.GetReportResponse(status=self._begin(request.request_id, chosen))
 
@@ -76,10 +77,20 @@ class Reports(Block):
             return name == "availabilitystate" or (name in _ABNORMAL and self._meets(address[0], name))
         return True
 
+    def _selects(self, address: Address, criterion: str, is_named: bool) -> bool:
+        """Asked only what is enabled, a component answers with its Enabled alone, as TC_B_16 expects."""
+        component, variable = address
+        if criterion == "enabled" and not is_named and self._attributes((component, _ENABLED)):
+            return variable == _ENABLED and self._meets(component, criterion)
+        return self._meets(component, criterion)
+
     def _meets(self, component: ComponentKey, criterion: str) -> bool:
         """B08.FR.07 to 10: a component without the variable counts as active, available, enabled and sound."""
         attributes = self._attributes((component, (criterion, "")))
-        return self._variables.text(attributes[0]) == "true" if attributes else criterion not in _ABNORMAL
+        if attributes:
+            return self._variables.text(attributes[0]) == "true"
+        # What is not available cannot be enabled.
+        return self._meets(component, "available") if criterion == "enabled" else criterion not in _ABNORMAL
 
     def _begin(self, request_id: int, chosen: list[Address]) -> Status:
         if not chosen:

@@ -56,6 +56,7 @@ ResetRetries = integer("OCPPCommCtrlr.ResetRetries", 2, "How often a reset that 
 UnlockOnEVSideDisconnect = boolean("OCPPCommCtrlr.UnlockOnEVSideDisconnect", True, "Unlock the cable when it leaves the vehicle. Read-only and false where no cable can be locked.")
 FileTransferProtocols = members("OCPPCommCtrlr.FileTransferProtocols", ("HTTP", "HTTPS"), ("HTTP", "HTTPS"), "How firmware and logs can travel.", set_by="station")
 PublicKeyWithSignedMeterValue = option("OCPPCommCtrlr.PublicKeyWithSignedMeterValue", "OncePerTransaction", ("Never", "OncePerTransaction", "EveryMeterValue"), "When the meter's public key accompanies a signed value.", needs="signed_meter")
+OCPPCommEnabled = boolean("OCPPCommCtrlr.Enabled", True, "Always true.", set_by="station")
 
 # The device model itself
 ItemsPerMessageGetReport = integer("DeviceDataCtrlr.ItemsPerMessage[GetReport]", 100, "The most entries in a GetReport, and in one part of a report.", minimum=1, maximum=1000, set_by="host")
@@ -65,6 +66,7 @@ BytesPerMessageGetReport = integer("DeviceDataCtrlr.BytesPerMessage[GetReport]",
 BytesPerMessageGetVariables = integer("DeviceDataCtrlr.BytesPerMessage[GetVariables]", 65_536, "The largest GetVariables.", minimum=256, unit="B", set_by="host")
 BytesPerMessageSetVariables = integer("DeviceDataCtrlr.BytesPerMessage[SetVariables]", 65_536, "The largest SetVariables.", minimum=256, unit="B", set_by="host")
 SummaryInventoryAvailable = boolean("DeviceDataCtrlr.Available[SummaryInventory]", True, "Whether the base report SummaryInventory is offered. Not a standard variable.", set_by="file")
+DeviceDataEnabled = boolean("DeviceDataCtrlr.Enabled", True, "Always true.", set_by="station")
 
 # The clock
 DateTime = moment("ClockCtrlr.DateTime", "The station's time.", set_by="station")
@@ -73,6 +75,7 @@ TimeAdjustmentReportingThreshold = seconds("ClockCtrlr.TimeAdjustmentReportingTh
 TimeOffset = string("ClockCtrlr.TimeOffset", "+00:00", "The offset of local time, for a display.", pattern=_OFFSET, informative=True)
 TimeOffsetNextTransition = string("ClockCtrlr.TimeOffset[NextTransition]", "+00:00", "The offset after the next transition, for a display.", pattern=_OFFSET, informative=True)
 NextTimeOffsetTransitionDateTime = moment("ClockCtrlr.NextTimeOffsetTransitionDateTime", "When the offset changes next, for a display.", informative=True)
+ClockEnabled = boolean("ClockCtrlr.Enabled", True, "Always true.", set_by="station")
 
 # Security
 Identity = string("SecurityCtrlr.Identity", "", "The station's identity.", maximum=48, set_by="station")
@@ -85,6 +88,7 @@ MaxCertificateChainSize = integer("SecurityCtrlr.MaxCertificateChainSize", 10_00
 CertSigningWaitMinimum = seconds("SecurityCtrlr.CertSigningWaitMinimum", 60, "The first wait for a signed certificate.", minimum=1)
 CertSigningRepeatTimes = integer("SecurityCtrlr.CertSigningRepeatTimes", 3, "How often that wait doubles before the station gives up.")
 AllowCSMSTLSWildcards = boolean("SecurityCtrlr.AllowCSMSTLSWildcards", False, "Accept a wildcard certificate from the CSMS.")
+SecurityEnabled = boolean("SecurityCtrlr.Enabled", True, "Always true.", set_by="station")
 
 # Authorization
 AuthEnabled = boolean("AuthCtrlr.Enabled", True, "When false, charging needs no authorization.")
@@ -120,6 +124,7 @@ StopTxOnEVSideDisconnect = boolean("TxCtrlr.StopTxOnEVSideDisconnect", True, "En
 StopTxOnInvalidId = boolean("TxCtrlr.StopTxOnInvalidId", True, "End the authorization when the CSMS refuses a transaction's token.")
 MaxEnergyOnInvalidId = integer("TxCtrlr.MaxEnergyOnInvalidId", 0, "Otherwise, the energy that such a transaction may take.", unit="Wh")
 TxBeforeAcceptedEnabled = boolean("TxCtrlr.TxBeforeAcceptedEnabled", True, "Allow charging before the CSMS has accepted the boot.")
+TxEnabled = boolean("TxCtrlr.Enabled", True, "Always true.", set_by="station")
 
 # Metering
 SampledDataAvailable = boolean("SampledDataCtrlr.Available", True, "Whether transactions carry meter values.", set_by="station")
@@ -159,8 +164,16 @@ LimitChangeSignificance = decimal("SmartChargingCtrlr.LimitChangeSignificance", 
 ExternalControlSignalsEnabled = boolean("SmartChargingCtrlr.ExternalControlSignalsEnabled", True, "Whether the host's external limits are followed.", set_by="host")
 NotifyChargingLimitWithSchedules = boolean("SmartChargingCtrlr.NotifyChargingLimitWithSchedules", False, "Send an external limit's schedule with NotifyChargingLimit.")
 
+# Firmware
+FirmwareAllowCancel = boolean("FirmwareCtrlr.AllowCancel", True, "A new request cancels an update that is not being installed yet. Not a standard variable.", set_by="file")
+FirmwareDownloadWhileCharging = boolean("FirmwareCtrlr.DownloadWhileCharging", True, "When false, a download waits until no transaction is open. Not a standard variable.", set_by="file")
+FirmwareMaxImageSize = integer("FirmwareCtrlr.MaxImageSize", 2**29, "The largest image that is downloaded, in bytes. Not a standard variable.", minimum=1, set_by="file")
+FirmwareRebootToActivate = boolean("FirmwareCtrlr.RebootToActivate", True, "When false, firmware is installed during transactions, and is active with no reboot. Not a standard variable.", set_by="file")
+FirmwareEnabled = boolean("FirmwareCtrlr.Enabled", True, "Always true.", set_by="station")
+
 # The station, its EVSEs and their connectors
 StationAvailable = boolean("ChargingStation.Available", True, "The station exists.", set_by="station")
+StationEnabled = boolean("ChargingStation.Enabled", True, "False while the station is out of service.", set_by="station")
 StationAvailabilityState = option("ChargingStation.AvailabilityState", "Available", AVAILABILITY, "The station's state.", set_by="station")
 StationSupplyPhases = integer("ChargingStation.SupplyPhases", 3, "The phases of the supply.", maximum=3, set_by="station")
 StationPhaseRotation = string("ChargingStation.PhaseRotation", "", "How the phases are wired, such as RST; empty when unknown.", pattern=_ROTATION, informative=True)
@@ -170,6 +183,7 @@ SerialNumber = string("ChargingStation.SerialNumber", "", "The configured serial
 AllowNewSessionsPendingFirmwareUpdate = boolean("ChargingStation.AllowNewSessionsPendingFirmwareUpdate", False, "Keep free EVSEs available while firmware waits to be installed.", needs="firmware")
 
 EvseAvailable = boolean("EVSE.Available", True, "The EVSE exists.", set_by="station")
+EvseEnabled = boolean("EVSE.Enabled", True, "False while the EVSE is out of service.", set_by="station")
 EvseAvailabilityState = option("EVSE.AvailabilityState", "Available", AVAILABILITY, "The EVSE's state.", set_by="station")
 EvseProblem = boolean("EVSE.Problem", False, "Whether the hardware reports a fault.", set_by="station")
 EvseSupplyPhases = integer("EVSE.SupplyPhases", 3, "The phases offered; 0 for DC.", maximum=3, set_by="station")
@@ -177,6 +191,7 @@ EvsePower = decimal("EVSE.Power", 0.0, "The power at the last meter reading. Its
 AllowReset = boolean("EVSE.AllowReset", True, "Whether an EVSE can be reset on its own.", set_by="file")
 
 ConnectorAvailable = boolean("Connector.Available", True, "The connector exists.", set_by="station")
+ConnectorEnabled = boolean("Connector.Enabled", True, "False while the connector is out of service.", set_by="station")
 ConnectorAvailabilityState = option("Connector.AvailabilityState", "Available", AVAILABILITY, "The connector's status.", set_by="station")
 ConnectorType = string("Connector.ConnectorType", "", "The configured type.", set_by="station")
 ConnectorSupplyPhases = integer("Connector.SupplyPhases", 3, "The phases offered; 0 for DC.", maximum=3, set_by="station")

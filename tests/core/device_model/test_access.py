@@ -283,7 +283,10 @@ def test_what_a_custom_report_leaves_out_matches_everything():
 def test_the_criteria_of_a_custom_report():
     rig = Rig(**{"AuthCacheCtrlr.Enabled": "false"})
     enabled = names(rig.report(componentCriteria=["Enabled"]))
-    assert {"AuthCtrlr.Enabled", "TxCtrlr.TxStartPoint"} <= set(enabled)
+    assert {"AuthCtrlr.Enabled", "TxCtrlr.Enabled", "Fan2.Percent"} <= set(enabled)
+    assert "TxCtrlr.TxStartPoint" not in enabled
+    named = [variable("TxStartPoint"), variable("AuthCacheLifeTime")]
+    assert names(rig.report(componentCriteria=["Enabled"], componentVariable=named)) == ["TxCtrlr.TxStartPoint"]
     assert "AuthCacheCtrlr.Enabled" not in enabled
     assert (rig.report(componentCriteria=["Problem"]), rig.status) == ([], "EmptyResultSet")
     rig.neighbour.faulted = True
