@@ -1,0 +1,1 @@
+"""Block D: managing the local authorization list."""
