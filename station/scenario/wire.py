@@ -48,6 +48,11 @@ class Wire:
         return self._journal.elapsed
 
     @property
+    def is_real(self) -> bool:
+        """Whether a wait takes as long as it says."""
+        return self._bench.is_real
+
+    @property
     def entries(self) -> list[Entry]:
         return self._journal.entries
 
