@@ -134,8 +134,9 @@ async def charge(s: Scenario, *evses: int) -> None:
 async def end_last_transaction(s: Scenario, evse: int, first_step: int) -> None:
     """The driver goes on only until the transaction has ended, since the station then reboots."""
     await expect_undisturbed(s, evse)
+    transaction = s.evse(evse).transaction  # a vehicle that stays may start another after the reboot
     for step, state in enumerate(END_OF_SESSION, first_step):
-        if s.evse(evse).in_transaction:
+        if transaction.is_open:
             s.step(step, "the last vehicle finishes")
             s.check(reboots(s), 0, "reboots during the transaction")
             await s.reach(state, evse)
