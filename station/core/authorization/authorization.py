@@ -11,7 +11,7 @@ from station.core.charging.hooks import Hook
 from station.core.device_model import variables as v
 from station.core.effects import AuthorizationResult
 from station.core.inputs import TokenPresented, TransactionsChosen
-from station.core.kernel import Driver, answered, takes
+from station.core.kernel import Driver, answered, on, takes
 from station.ocpp import messages as m
 
 if TYPE_CHECKING:
@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from station.core.messaging.csms import Csms
 
 TIME_TO_CHOOSE = 60
+_MASTER_PASS = "master pass"
+"""Carries a pass from the EVSE where it was presented to one whose session it stops."""
 
 
 class Authorization(Driver):
@@ -117,7 +119,12 @@ class Authorization(Driver):
     def _stop(self, evse_ids: tuple[int, ...] | range) -> None:
         self._tell(self._claim, "Accepted")
         for evse_id in dict.fromkeys(evse_ids):
-            self.kernel.broadcast(Signal.master_pass, evse_id)
+            self.kernel.dispatch(_MASTER_PASS, self._claim.token, evse_id=evse_id)
+
+    @on(_MASTER_PASS)
+    def yield_to_master_pass(self, token: m.IdToken) -> None:
+        self.stopped_with = token
+        self.kernel.broadcast(Signal.master_pass, self.evse_id)
 
     # Facts
 

@@ -61,7 +61,10 @@ class Operation(Block):
         evse_id, connector_id = (named.id, named.connector_id or 0) if named else (0, 0)
         operative = request.operational_status == "Operative"
         self._service.set_operative((evse_id, connector_id), operative)
-        connectors = (each for evse in evses for each in evse.connectors.values() if connector_id in (0, each.number))
+        connectors = [each for evse in evses for each in evse.connectors.values() if connector_id in (0, each.number)]
+        for connector in connectors:
+            if not operative and connector.status() == "Unavailable":
+                connector.report()  # Part 6 expects a confirmation, though nothing changes
         waits = not operative and any(each.is_usable and each.busy() for each in connectors)  # G03.FR.05
         return m.ChangeAvailabilityResponse(status="Scheduled" if waits else "Accepted")
 

@@ -81,7 +81,7 @@ class Transaction(Driver):
 
     def _draft_for_event(self) -> Draft:
         draft = self.draft(TRIGGERS.get(self.event, "AbnormalCondition"))
-        if self.event is Signal.stop_authorized:
+        if self.event in (Signal.stop_authorized, Signal.master_pass):
             draft.fields["id_token"] = self._evse.authorization.stopped_with
         return draft
 
