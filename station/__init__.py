@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from station.runtime.config_check import ConfigError
     from station.runtime.config_file import load_config
     from station.runtime.data_transfer import DataTransferResult
-    from station.runtime.errors import StationError, StoreError
+    from station.runtime.errors import FirmwareRefused, StationError, StoreError
     from station.runtime.events import FrameReceived, FrameSent, HardwareCommand, Transition
     from station.runtime.hardware import Hardware
     from station.runtime.keys import KeyStore
@@ -31,6 +31,7 @@ __all__ = [
     "DataTransferResult",
     "Demand",
     "EvseConfig",
+    "FirmwareRefused",
     "FrameReceived",
     "FrameSent",
     "Hardware",
@@ -63,7 +64,7 @@ _HOMES = {
     "runtime.config_check": ("ConfigError",),
     "runtime.config_file": ("load_config",),
     "runtime.data_transfer": ("DataTransferResult",),
-    "runtime.errors": ("StationError", "StoreError"),
+    "runtime.errors": ("FirmwareRefused", "StationError", "StoreError"),
     "runtime.events": ("FrameReceived", "FrameSent", "HardwareCommand", "Transition"),
     "runtime.hardware": ("Hardware",),
     "runtime.keys": ("KeyStore",),

@@ -9,7 +9,9 @@ from statemachines.machines.client_certificate import CLIENT_CERTIFICATE
 from statemachines.machines.connection import CONNECTION
 from statemachines.machines.delivery import DELIVERY
 from statemachines.machines.evse_reset import EVSE_RESET
+from statemachines.machines.firmware import FIRMWARE
 from statemachines.machines.limit import LIMIT
+from statemachines.machines.log_upload import LOG_UPLOAD
 from statemachines.machines.migration import MIGRATION
 from statemachines.machines.power import POWER
 from statemachines.machines.registration import REGISTRATION
@@ -41,6 +43,8 @@ TABLES: tuple[Table, ...] = (
     CERTIFICATE_RENEWAL,
     CLIENT_CERTIFICATE,
     ROOT_FALLBACK,
+    FIRMWARE,
+    LOG_UPLOAD,
 )  # fmt: skip
 
 __all__ = ["TABLES"]

@@ -13,6 +13,9 @@ from station.core.charging.points import StartAndStopPoints
 from station.core.charging.remote_control import RemoteControl
 from station.core.data_transfer import DataTransfer
 from station.core.device_model import Reports, Variables
+from station.core.diagnostics.customer_information import CustomerInformation
+from station.core.diagnostics.log_upload import LogUpload
+from station.core.firmware.updater import Updater
 from station.core.kernel import Kernel
 from station.core.messaging.csms import Csms
 from station.core.messaging.delivery import Delivery
@@ -79,7 +82,10 @@ def assemble(kernel: Kernel) -> Parts:
     AlignedData(kernel, csms, evses)
     DataTransfer(kernel, csms)
     assemble_smart_charging(kernel, csms, evses)
-    Reset(kernel, csms, connection, boot_reason, evses)
+    reset = Reset(kernel, csms, connection, boot_reason, evses)
+    Updater(kernel, csms, certificates, security_log, registration, evses, reset)
+    LogUpload(kernel, csms, certificates, security_log)
+    CustomerInformation(kernel, csms, known_tokens)
 
     delivery = csms.delivery = Delivery(kernel, outbox, queue, storage, connection, registration)
     return Parts(Inbound(kernel, delivery, registration, storage, security_log), delivery, variables)

@@ -155,6 +155,47 @@ class KeepKeys(Effect):
     key_ids: tuple[str, ...]
 
 
+# Firmware and logs. An order cancels any earlier one for the same file. HTTPS trusts `roots` and the system's.
+
+
+@dataclass(frozen=True, slots=True)
+class DownloadFirmware(Effect):
+    """Make one attempt, and answer with `FirmwareDownloaded`. Only a whole image is kept."""
+
+    ticket: int
+    url: str = field(repr=False)
+    roots: tuple[str, ...] = field(repr=False)
+    max_bytes: int
+
+
+@dataclass(frozen=True, slots=True)
+class InstallFirmware(Effect):
+    """Hand the image to the host if it still has this digest, and answer with `FirmwareInstalled`."""
+
+    sha256: str
+
+
+@dataclass(frozen=True, slots=True)
+class DiscardFirmware(Effect):
+    """Delete the image."""
+
+
+@dataclass(frozen=True, slots=True)
+class ReadDiagnostics(Effect):
+    """Answer with `DiagnosticsRead`."""
+
+
+@dataclass(frozen=True, slots=True)
+class UploadLog(Effect):
+    """Make one attempt, and answer with `LogUploaded`."""
+
+    ticket: int
+    url: str = field(repr=False)
+    roots: tuple[str, ...] = field(repr=False)
+    filename: str
+    content: bytes = field(repr=False)
+
+
 # The host
 
 

@@ -29,6 +29,8 @@ class Start(Input):
     """The stored records by collection and key, but for the collections in `PAGED`."""
     present: tuple[Input, ...] = ()
     """What the hardware has reported and still holds, such as a cable that stayed in through a reboot."""
+    firmware_version: str | None = None
+    """As the hardware names it. Otherwise the config's holds."""
 
     def records(self, collection: str) -> Mapping[str, Any]:
         return self.stored.get(collection, {})
@@ -196,6 +198,49 @@ class KeyGenerated(Input):
     key_id: str
     csr: str | None = field(repr=False)
     cause: str = ""
+
+
+# Firmware and logs
+
+
+@dataclass(frozen=True, slots=True)
+class TransferFailure:
+    cause: str
+    may_pass: bool = False
+    """Another attempt could well succeed."""
+    http_status: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class FirmwareDownloaded(Input):
+    """The answer to `DownloadFirmware`: the image's digest in hex, or a failure."""
+
+    ticket: int
+    sha256: str = ""
+    failure: TransferFailure | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class FirmwareInstalled(Input):
+    """The answer to `InstallFirmware`. A `lost` image is gone or changed, and the host has not seen it."""
+
+    outcome: Literal["installed", "refused", "failed", "lost"]
+    version: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class DiagnosticsRead(Input):
+    """Each entry's time on the monotonic clock, its level and its text, oldest first."""
+
+    entries: tuple[tuple[float, str, str], ...] = field(repr=False)
+
+
+@dataclass(frozen=True, slots=True)
+class LogUploaded(Input):
+    """The answer to `UploadLog`."""
+
+    ticket: int
+    failure: TransferFailure | None = None
 
 
 # The host

@@ -19,9 +19,11 @@ from station.runtime.arguments import check_report
 from station.runtime.callbacks import call_host, in_callback
 from station.runtime.config_check import ConfigError, check_config
 from station.runtime.data_transfer import DataTransfers
+from station.runtime.diagnostics import Diagnostics
 from station.runtime.errors import StationError, StoreError
 from station.runtime.events import HardwareCommand, Subscribers, Transition
-from station.runtime.hardware import Hardware, capabilities_of, supplies
+from station.runtime.firmware import ImageFile
+from station.runtime.hardware import Hardware, capabilities_of, reportable_version, supplies
 from station.runtime.keys import Keys, KeyStore, MemoryKeyStore, open_keys
 from station.runtime.life import Life
 from station.runtime.link import FORCED_DOWN
@@ -62,7 +64,9 @@ class Engine:
         self.keys_in_memory = isinstance(key_store, MemoryKeyStore) if key_store is not None else data_dir is None
         self.store: Store = ports.store or store_for(config.identity, data_dir)
         self.connector: Connector = ports.connector or _real_connector()
-        self.log = Log(config.identity)
+        self.image = ImageFile(data_dir, ports.image_folder)
+        self.diagnostics = Diagnostics()
+        self.log = Log(config.identity, self.diagnostics.note_line)
         self.subscribers = Subscribers(self.log)
         self.observers: list[Observer] = []
         self.changes = Changes()
@@ -112,6 +116,7 @@ class Engine:
         finally:
             try:
                 with anyio.CancelScope(shield=True):
+                    self.image.close()
                     await self.store.close()
             finally:
                 self._in_use = self._living = False
@@ -175,7 +180,8 @@ class Engine:
         if self.life:
             self.core = Core(self.config, self.capabilities)
         self.life = life = Life(self, self.core)
-        start = Start(self.ports.wall_clock(), self.ports.seed(), stored, self.presence.reports())
+        version = reportable_version(self.hardware.firmware_version)
+        start = Start(self.ports.wall_clock(), self.ports.seed(), stored, self.presence.reports(), version)
 
         def on_start() -> None:
             started()

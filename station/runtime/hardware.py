@@ -9,6 +9,7 @@ from pathlib import Path
 from station.core.config import Capabilities
 from station.core.effects import Limit, Prompt
 from station.core.readings import MeterReading
+from station.runtime.log import printable
 
 
 class Hardware(ABC):
@@ -79,6 +80,11 @@ def supplies(hardware: Hardware, method: str) -> bool:
     """Whether the host wrote this optional method. Setting it to None takes an inherited one away."""
     found = getattr(hardware, method)
     return found is not None and getattr(found, "__func__", None) is not getattr(Hardware, method)
+
+
+def reportable_version(version: object) -> str | None:
+    """A version from the host, as BootNotification can carry it."""
+    return printable(version.strip())[:50] or None if isinstance(version, str) else None
 
 
 def capabilities_of(hardware: Hardware) -> Capabilities:

@@ -6,6 +6,7 @@ There is no queue of inputs. Whichever task has one calls `feed`, and the step r
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Awaitable, Callable, Collection, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +16,7 @@ from anyio.abc import TaskGroup
 from station.core.effects import Effect, Limit, Reboot
 from station.core.inputs import Input, Start, Stop, TimerDue
 from station.core.step import Core
+from station.runtime.jobs import Jobs
 from station.runtime.journal import Journal
 from station.runtime.lane import Lane
 from station.runtime.link import Link
@@ -47,6 +49,7 @@ class Life:
         self.lanes: dict[int, Lane] = {evse: Lane(self, evse) for evse, _ in enumerate(engine.config.evses, 1)}
         self.limits: list[Limit] = []
         """Those that wait in any lane, oldest first."""
+        self.jobs: defaultdict[str, Jobs] = defaultdict(Jobs)
         self.key_work: list[Effect] = []
         self.stopping = False
         """The host's reports are for the next core."""

@@ -1,6 +1,7 @@
 """All logging goes to the logger `station`, one line a record, with the identity first."""
 
 import logging
+from collections.abc import Callable
 
 _logger = logging.getLogger("station")
 _logger.addHandler(logging.NullHandler())
@@ -20,18 +21,21 @@ def describe(error: BaseException) -> str:
 
 
 class Log:
-    """One station's log. Its records carry the attribute `identity`."""
+    """One station's log. Its records carry the attribute `identity`. `keep` gets every level and message."""
 
-    __slots__ = ("_identity",)
+    __slots__ = ("_identity", "_keep")
 
-    def __init__(self, identity: str) -> None:
+    def __init__(self, identity: str, keep: Callable[[str, str], object] | None = None) -> None:
         self._identity = identity
+        self._keep = keep
 
     @property
     def debugging(self) -> bool:
         return _logger.isEnabledFor(logging.DEBUG)
 
     def write(self, level: str, message: str, error: BaseException | None = None) -> None:
+        if self._keep:
+            self._keep(level, message)
         if _logger.isEnabledFor(_LEVELS[level]):
             line = printable(f"{self._identity}: {message}")
             _logger.log(_LEVELS[level], "%s", line, exc_info=error, extra={"identity": self._identity})

@@ -9,7 +9,8 @@ from anyio import to_thread
 
 from station.core import effects
 from station.core.inputs import Input
-from station.runtime import events
+from station.runtime import diagnostics, events, firmware
+from station.runtime.jobs import Work
 
 if TYPE_CHECKING:
     from station.runtime.life import Life
@@ -20,6 +21,10 @@ Performer = Callable[["Life", Any], object]
 def in_background(work: Callable[[Life, Any], Awaitable[Input | None]]) -> Performer:
     """Run `work(life, effect)` in a task, and give its result to this core. The task ends with the core."""
     return lambda life, effect: life.start_errand(work, effect)
+
+
+def _as_job(kind: str, work: Work) -> Performer:
+    return lambda life, order: life.jobs[kind].start(life, work, order)
 
 
 def _command(life: Life, command: Any) -> None:
@@ -47,6 +52,7 @@ async def _use_keys_in_turn(life: Life, effect: effects.GenerateKey | effects.Ke
 
 
 def _transition(life: Life, fired: effects.Transition) -> None:
+    life.engine.diagnostics.note_transition(fired)
     if life.subscribers.want(events.Transition):
         names = fired.table.name, fired.source.name, fired.event.name, fired.target.name
         life.subscribers.publish(events.Transition(*names, fired.evse, fired.connector))
@@ -80,6 +86,11 @@ PERFORMERS: dict[type[effects.Effect], Performer | None] = {
     effects.Reboot: None,
     effects.GenerateKey: _use_keys,
     effects.KeepKeys: _use_keys,
+    effects.DownloadFirmware: _as_job("firmware", firmware.download),
+    effects.InstallFirmware: _as_job("firmware", firmware.install),
+    effects.DiscardFirmware: _as_job("firmware", firmware.discard),
+    effects.ReadDiagnostics: in_background(diagnostics.read),
+    effects.UploadLog: _as_job("log", diagnostics.upload),
     effects.HandleDataTransfer: in_background(lambda life, call: life.engine.data_transfers.handle(life, call)),
     effects.DataTransferAnswered: lambda life, answer: life.engine.data_transfers.answered(answer),
     effects.Transition: _transition,

@@ -72,6 +72,9 @@ Leaving closes the connection: in good order, or at once when cancelled or on an
 """
 
 
+Http = Callable[["SSLContext"], "AsyncBaseTransport"]
+
+
 def _now() -> datetime:
     return datetime.now(UTC)
 
@@ -87,7 +90,7 @@ class Ports:
     store: Store | None = None
     connector: Connector | None = None
     keys: Keys | None = None
-    http: Callable[[SSLContext], AsyncBaseTransport] | None = None
+    http: Http | None = None
     """Carries one HTTP request. With this port swapped, transfers use no thread either."""
     image_folder: Callable[[], Path] | None = None
     """Where downloaded firmware waits. Asked only when there is some."""

@@ -50,6 +50,11 @@ def client_context(request: Connect, keys: Keys) -> ssl.SSLContext:
     return context
 
 
+def transfer_context(roots: tuple[str, ...]) -> ssl.SSLContext:
+    """For firmware and logs, which often lie with a cloud service: the system's roots count too (N01.FR.16)."""
+    return _shared_context(roots, True, True)
+
+
 def classify(error: ssl.SSLError) -> ConnectError:
     if isinstance(error, ssl.SSLCertVerificationError):
         return ConnectError("csms_certificate", f"the CSMS's certificate is refused: {error.verify_message}")

@@ -150,7 +150,7 @@ class SimulatedHardware(Hardware):
         self._record(None, "reboot")
 
     async def install_firmware(self, image: Path) -> str:
-        self._record(None, "install_firmware", size=image.stat().st_size)
+        self._record(None, "install_firmware")
         version = version_of(image)
         await anyio.sleep(self.install_seconds)
         if self.install_fault == "fails":

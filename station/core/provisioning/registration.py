@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 
 from statemachines.machines.registration import REGISTRATION, E, S
 from station.core.device_model import variables as v
-from station.core.kernel import Driver, Kernel, handles
+from station.core.inputs import Start
+from station.core.kernel import Driver, Kernel, handles, takes
 from station.ocpp import messages as m
 from station.ocpp.errors import OcppError
 
@@ -35,6 +36,7 @@ class Registration(Driver):
         self._connection = connection
         self._reason = reason
         self._booted_with: NetworkProfile | None = None
+        self.firmware_version = kernel.config.firmware_version
 
     @property
     def is_accepted(self) -> bool:
@@ -49,6 +51,10 @@ class Registration(Driver):
         if self.is_accepted or self.is_pending:
             return None
         return OcppError("SecurityError", f"{request.action} came before the station was accepted or pending")
+
+    @takes(Start)
+    def note_firmware_version(self, start: Start) -> None:
+        self.firmware_version = start.firmware_version or self.firmware_version
 
     @handles("TriggerMessage", "BootNotification")
     def trigger(self, _: m.TriggerMessageRequest) -> None:
@@ -99,7 +105,7 @@ class Registration(Driver):
             vendor_name=config.vendor,
             model=config.model,
             serial_number=config.serial_number or (config.identity if len(config.identity) <= 25 else None),
-            firmware_version=config.firmware_version,
+            firmware_version=self.firmware_version,
         )
         self._booted_with = self._connection.profile
         self.cancel(E.interval_over)

@@ -1,0 +1,1 @@
+"""Block N: log uploads and customer information."""

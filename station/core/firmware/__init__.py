@@ -1,0 +1,1 @@
+"""Block L: secure firmware updates."""
