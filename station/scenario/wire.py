@@ -258,6 +258,10 @@ class Wire:
         reports = (each for call in self.csms.calls if not call.claimed for each in _status_reports(call))
         return [each for each in reports if each.message.number > max(first, self._claimed_statuses.get(each[:2], -1))]
 
+    def latest_statuses(self) -> dict[tuple[int, int], str]:
+        """What each (evse, connector) last reported, claimed or not."""
+        return {each[:2]: each.status for call in self.csms.calls for each in _status_reports(call)}
+
     async def expect_status(
         self,
         status: str | Matcher,

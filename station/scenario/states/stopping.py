@@ -111,7 +111,7 @@ async def EVConnectedPostSession(s: Scenario, evse: int = 1) -> None:
     await e.expect_power(False)
 
 
-async def EVDisconnected(s: Scenario, evse: int = 1, *, status: str = "Available") -> Message | None:
+async def EVDisconnected(s: Scenario, evse: int = 1, *, status: str | Matcher = "Available") -> Message | None:
     """Unplug, after ending the session if there is one. Returns the event, if one is due."""
     e = s.evse(evse)
     await s.settle()
