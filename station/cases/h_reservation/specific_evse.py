@@ -155,3 +155,23 @@ async def replaced(s: Scenario) -> None:
     s.check([each.status for each in s.statuses() if each.status != "Reserved"], [], "other statuses")
 
     await charge(s, (3, 4), OTHER_TOKEN, reservation)
+
+
+@case("TC_B_24_CS", "A reservation outlasts a reset", evses=2)
+async def outlasts_a_reset(s: Scenario) -> None:
+    await prepare(s)
+    reservation = await s.reach(Reserved)
+
+    s.step("1-2", "the CSMS resets the idle station")
+    await s.call("Reset", {"type": "OnIdle"}, "Accepted")
+
+    s.step("3-6", "after the boot that EVSE is still Reserved")
+    boot = await s.expect_next("BootNotification", {"reason": "RemoteReset"})
+    reserved = {place: "Reserved" for place in s.connectors if place[0] == 1}
+    await s.expect_statuses(reserved, others="Available", after=boot)
+    await s.settle()
+    s.check([s.latest_statuses()[place] for place in reserved], list(reserved.values()), "its latest statuses")
+
+    s.step("After", "the holder uses it")
+    await s.reach(EnergyTransferStarted)
+    await expect_used(s, reservation)

@@ -29,7 +29,7 @@ def put_both_in_group(s: Scenario) -> None:
 
 async def reserve(s: Scenario, token: Payload = VALID_TOKEN, *, status: str = "Accepted", **members: Any) -> int:
     """Returns the reservation's id."""
-    request = {"id": s.new_id(), "idToken": token, "expiryDateTime": s.timestamp(3600)} | members
+    request: Payload = {"id": s.new_id(), "idToken": token, "expiryDateTime": s.timestamp(3600)} | members
     await s.call("ReserveNow", request, status)
     return int(request["id"])
 

@@ -17,7 +17,7 @@ from station.cases.k_smart_charging.steps import (
     whole_second,
 )
 from station.ocpp.times import format_time
-from station.scenario import Scenario, case
+from station.scenario import Payload, Scenario, case
 from station.scenario.states import EnergyTransferStarted
 
 
@@ -39,7 +39,7 @@ async def valid_from(s: Scenario) -> None:
 async def valid_to(s: Scenario) -> None:
     s.step("1-2", "the CSMS sets a default for all that is valid for 300 s")
     now, count = whole_second(s), len(s.config.evses)
-    validity = {
+    validity: Payload = {
         "validFrom": format_time(whole_second(s, -DEVIATION)),
         "validTo": format_time(now + timedelta(seconds=300)),
     }
