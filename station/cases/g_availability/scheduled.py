@@ -45,7 +45,7 @@ async def _schedule(s: Scenario, scope: Scope) -> None:
 
 
 async def _end_session(s: Scenario, scope: Scope, first_step: int) -> None:
-    """Whichever step ends the transaction, the connectors report after it and not before."""
+    """Whichever step ends the transaction, the connectors report after it."""
     e, waiting = s.evse(), scope.places(s)
 
     async def expect_reports_if_ended() -> None:
@@ -73,11 +73,9 @@ async def _end_session(s: Scenario, scope: Scope, first_step: int) -> None:
     s.step(f"{first_step + 6}-{first_step + 8}", "the driver unplugs")
     if not e.in_transaction:  # the connector stays Unavailable, so the report that EVDisconnected wants is not due
         await e.unplug()
-    elif s.settings.includes("TxStopPoint", "EVConnected"):
+    else:  # by G01.FR.05 it is Unavailable now, though the page waits for a transaction that lasts until leaving
         await s.reach(EVDisconnected, status="Unavailable")
         waiting.remove(_IN_USE)
-    else:
-        await s.reach(EVDisconnected)
     await expect_reports_if_ended()
 
     s.step(f"{first_step + 9}-{first_step + 11}", "the vehicle leaves")
