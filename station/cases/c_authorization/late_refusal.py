@@ -7,9 +7,9 @@ from station.cases.c_authorization.steps import (
     cache_token,
     configure_short_outage,
     expect_charging_goes_on,
-    start_points,
 )
-from station.scenario import VALID_TOKEN, Message, Scenario, between, case, contains, every, optional, variant
+from station.scenario import VALID_TOKEN, Message, Scenario, between, case, contains, every, none_of, optional, variant
+from station.scenario.declaring import start_points
 from station.scenario.states import (
     EVConnectedPostSession,
     EVConnectedPreSession,
@@ -50,6 +50,7 @@ async def allowance(s: Scenario) -> None:
     s.step("After", "charging goes on, as far as the allowance")
     if allowed != _SMALL_ALLOWANCE:
         await expect_charging_goes_on(s)
+        s.check(e.transaction.events, every(none_of({"triggerReason": "Deauthorized"}, _SUSPENDED)), "the events")
         return
     await e.expect_event(None, _SUSPENDED | {"eventType": "Updated"})
     await e.expect_power(False)

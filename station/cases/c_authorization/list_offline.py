@@ -9,10 +9,10 @@ from station.cases.c_authorization.steps import (
     cache_token,
     configure_short_outage,
     expect_nothing_starts,
-    start_points,
     times_switched_on,
 )
 from station.scenario import INVALID_TOKEN, VALID_TOKEN, Payload, Scenario, case, contains, every
+from station.scenario.declaring import start_points
 from station.scenario.states import (
     EVConnectedPreSession,
     IdTokenLocalAuthList,

@@ -5,9 +5,9 @@ from station.cases.c_authorization.steps import (
     EXPIRED_TOKEN,
     expect_charging_goes_on,
     present_refused,
-    start_points,
 )
 from station.scenario import INVALID_TOKEN, OTHER_TOKEN, PRESENT, Payload, Scenario, case
+from station.scenario.declaring import start_points
 from station.scenario.states import EnergyTransferStarted, EVConnectedPreSession
 
 

@@ -2,8 +2,7 @@
 
 from typing import Final
 
-from station.scenario import EVERY_START_POINT, VALID_TOKEN, Payload, Scenario
-from station.scenario.declaring import Variant
+from station.scenario import VALID_TOKEN, Payload, Scenario
 from station.scenario.states import Authorized, EnergyTransferStarted, EVConnectedPreSession, IdTokenCached
 
 BLOCKED_TOKEN: Final[Payload] = {"idToken": "04B10CB10CB10C", "type": "ISO14443"}
@@ -11,10 +10,6 @@ EXPIRED_TOKEN: Final[Payload] = {"idToken": "04E0E0E0E0E0E0", "type": "ISO14443"
 QUIET: Final = 2.0
 """Seconds of watching for what must not happen."""
 _RECONNECT_WAIT: Final = 2
-
-
-def start_points(*points: str) -> list[Variant]:
-    return [each for each in EVERY_START_POINT if each.name.removeprefix("TxStartPoint=") in points]
 
 
 async def cache_token(s: Scenario, token: Payload = VALID_TOKEN, status: str = "Accepted", **info: object) -> None:

@@ -1,6 +1,5 @@
 """Meter values at the start of a transaction, at intervals during it, and at its end (J02)."""
 
-from station.cases.c_authorization.steps import start_points
 from station.cases.j_meter_values.steps import (
     DURATION,
     EVERY_KEY_SETTING,
@@ -13,6 +12,7 @@ from station.cases.j_meter_values.steps import (
     meter_values,
 )
 from station.scenario import Message, Scenario, case, every
+from station.scenario.declaring import start_points
 from station.scenario.states import EnergyTransferStarted, EVConnectedPreSession, ParkingBayOccupied
 
 
