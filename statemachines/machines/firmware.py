@@ -101,7 +101,7 @@ FIRMWARE = Table(name="firmware", per="station", initial=S.Idle, final=(S.Reboot
     Row(S.Installing,         E.installed,        ~F.needs_reboot,                    S.Reconnecting,      [Do.adopt_version, Signal.reset_allowed, Do.check],     "L01.FR.28"),
     Row(S.Reconnecting,       PROGRESS,           ~F.delivering,                      S.Idle,              [Signal.reconnect_wanted, *SUCCEED],                    "L01.FR.28 L01.FR.31"),
     Row(S.Installing,         E.install_failed,   ~AGAIN,                             S.Idle,              [*FAIL, Do.release_evses, Signal.reset_allowed],        "L01.FR.29"),
-    Row(S.Installing,         E.install_failed,   AGAIN,                              S.DownloadScheduled, [Do.release_evses, Do.check],                           "L01.FR.09"),
+    Row(S.Installing,         E.install_failed,   AGAIN,                              S.DownloadScheduled, [Do.release_evses, Signal.reset_allowed, Do.check],     "L01.FR.09"),
     Row(S.Idle,               E.found_requested,  ALWAYS,                             S.DownloadScheduled, [Do.check],                                             "L01"),
     Row(S.Idle,               E.found_verified,   ALWAYS,                             S.InstallScheduled,  [Do.check],                                             "L01.FR.16"),
     Row(S.Idle,               E.found_installing, ~F.version_changed & F.tries_left,  S.InstallScheduled,  [Do.check],                                             "L01.FR.05"),

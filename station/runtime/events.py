@@ -35,7 +35,10 @@ class FrameReceived:
 
 @dataclass(frozen=True, slots=True)
 class HardwareCommand:
-    """`power_on`, `power_off`, `lock`, `unlock`, `read_meter`, `limit`, `show`, `reset`; `reboot` has no EVSE."""
+    """`power_on`, `power_off`, `lock`, `unlock`, `read_meter`, `limit`, `show` or `reset`.
+
+    With no EVSE, `reboot` or `install_firmware`.
+    """
 
     evse: int | None
     command: str

@@ -42,7 +42,7 @@ class Update(NamedTuple):
 
     @classmethod
     def from_record(cls, record: dict[str, Any]) -> Update:
-        return cls(**record | {"retries": Retries(**record["retries"])})
+        return cls(**record)._replace(retries=Retries(**record["retries"]))
 
     def to_record(self) -> dict[str, Any]:
         return self._asdict() | {"retries": self.retries._asdict()}
