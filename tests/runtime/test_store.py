@@ -65,7 +65,7 @@ async def test_the_files_are_the_owners_alone_and_commits_are_durable(tmp_path):
     async with opened(directory) as store:
         await store.commit({("things", "a"): 1})
         modes = {path.name: stat.S_IMODE(path.stat().st_mode) for path in (directory, *directory.iterdir())}
-        assert modes == {"CS1": 0o700, FILE_NAME: 0o600, f"{FILE_NAME}-wal": 0o600}
+        assert modes == {"CS1": 0o700, FILE_NAME: 0o600, f"{FILE_NAME}-wal": 0o600, f"{FILE_NAME}-tally": 0o600}
         assert store._database.execute("PRAGMA synchronous").fetchone() == (2,)
 
 
@@ -112,7 +112,7 @@ async def test_a_truncated_file_is_refused(file, size):
     [
         ("PRAGMA user_version = 99", "version 99, from a newer release"),
         ("PRAGMA application_id = 1", "another program"),
-        ("UPDATE records SET value = '{' WHERE key = '050'", "damaged.*not JSON"),
+        ("UPDATE records SET value = '{' WHERE key = '050'", "damaged.*'050' in the collection 'things'"),
     ],
 )
 async def test_a_store_that_is_not_ours_to_use_is_refused(file, statement, cause):

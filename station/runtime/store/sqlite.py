@@ -14,6 +14,7 @@ from station.core.inputs import PAGED
 from station.runtime.errors import StoreError
 from station.runtime.ports import Records, Writes
 from station.runtime.store import schema
+from station.runtime.store.tally import read_tally, write_tally
 
 FILE_NAME = "station.sqlite3"
 T = TypeVar("T")
@@ -40,6 +41,7 @@ class SqliteStore:
         self._path = directory / FILE_NAME
         self._identity = identity
         self._is_open = False
+        self._commits = 0
 
     async def open(self) -> None:
         await self._in_thread(self._open)
@@ -104,8 +106,9 @@ class SqliteStore:
 
     def _create(self) -> None:
         """Build the file under another name, so that a store either does not exist or is whole."""
-        if self._beside("-wal").exists():
-            raise self._error(f"{_DAMAGED} (the file is missing, but its log is there)")
+        for leftover in (self._beside("-wal"), self._beside("-tally")):
+            if leftover.exists():
+                raise self._error(f"{_DAMAGED} (the file is missing, but {leftover.name} is there)")
         draft = self._beside(".new")
         if not draft.exists():
             draft.touch(mode=0o600)  # SQLite gives its other files the same mode
@@ -114,7 +117,7 @@ class SqliteStore:
             with _transaction(database):
                 if not database.execute("PRAGMA user_version").fetchone()[0]:
                     schema.migrate(database, 0)
-                    database.execute("INSERT INTO station VALUES (?)", (self._identity,))
+                    database.execute("INSERT INTO station (identity) VALUES (?)", (self._identity,))
             if os.name == "nt":  # it cannot rename an open file, and never renames over another
                 database.close()
             if self._path.exists():  # another process was first; while the draft is locked, none can be
@@ -148,10 +151,21 @@ class SqliteStore:
             raise self._error(f"has version {version}, from a newer release; this one reads {len(schema.MIGRATIONS)}")
         if (verdict := query("PRAGMA quick_check(1)").fetchone()[0]) != "ok":
             raise self._error(f"{_DAMAGED} ({verdict.splitlines()[-1]})")
-        (owner,) = query("SELECT max(identity) FROM station").fetchone()
+        owner, self._commits = query("SELECT max(identity), max(commits) FROM station").fetchone()
         if owner != self._identity:
             raise self._error(f"belongs to the station {owner!r}; give {self._identity!r} a data directory of its own")
+        if (lost := read_tally(tally := self._beside("-tally")) - self._commits) > 0:
+            raise self._error(
+                f"lacks its last {lost} commits, and is left as it is: its log {FILE_NAME}-wal is missing or cut short,"
+                f" or the file is an older copy. Restore them, or delete {tally.name} to go on without those commits"
+            )
+        for collection, key, value, checksum in query("SELECT collection, key, value, checksum FROM records"):
+            self._verify(collection, key, value, checksum)
         return version
+
+    def _verify(self, collection: str, key: str, value: str, checksum: int) -> None:
+        if checksum != schema.checksum(collection, key, value):
+            raise self._error(f"{_DAMAGED} (the record {key!r} in the collection {collection!r} is not as written)")
 
     # Reading and writing
 
@@ -161,24 +175,32 @@ class SqliteStore:
         following = "SELECT min(collection) FROM records WHERE collection > ?"  # leaps over a long queue
         while collection := self._database.execute(following, (collection,)).fetchone()[0]:
             if collection not in PAGED:
-                rows = self._database.execute("SELECT key, value FROM records WHERE collection = ?", (collection,))
-                records[collection] = dict(self._decoded(collection, rows))
+                query = "SELECT key, value, checksum FROM records WHERE collection = ?"
+                records[collection] = dict(self._decoded(collection, self._database.execute(query, (collection,))))
         return records
 
     def _fetch(self, collection: str, after: str, limit: int) -> list[tuple[str, Any]]:
-        query = "SELECT key, value FROM records WHERE collection = ? AND key > ? ORDER BY key LIMIT ?"
+        query = "SELECT key, value, checksum FROM records WHERE collection = ? AND key > ? ORDER BY key LIMIT ?"
         return self._decoded(collection, self._database.execute(query, (collection, after, limit)))
 
     def _decoded(self, collection: str, rows: sqlite3.Cursor) -> list[tuple[str, Any]]:
-        try:
-            return [(key, from_json(value)) for key, value in rows.fetchall()]
-        except (TypeError, ValueError):
-            raise self._error(f"{_DAMAGED} (a record in {collection!r} is not JSON)") from None
+        records = []
+        for key, value, checksum in rows.fetchall():
+            self._verify(collection, key, value, checksum)
+            try:
+                records.append((key, from_json(value)))
+            except (TypeError, ValueError):
+                raise self._error(f"{_DAMAGED} (a record in {collection!r} is not JSON)") from None
+        return records
 
     def _commit(self, changed: list[tuple[str, str, str]], deleted: list[tuple[str, str]]) -> None:
+        rows = ((*record, schema.checksum(*record)) for record in changed)
         with _transaction(self._database):
             self._database.executemany("DELETE FROM records WHERE collection = ? AND key = ?", deleted)
-            self._database.executemany("INSERT OR REPLACE INTO records VALUES (?, ?, ?)", changed)
+            self._database.executemany("INSERT OR REPLACE INTO records VALUES (?, ?, ?, ?)", rows)
+            self._database.execute("UPDATE station SET commits = ?", (self._commits + 1,))
+        self._commits += 1
+        write_tally(self._beside("-tally"), self._commits)
 
 
 @contextmanager
