@@ -149,11 +149,13 @@ class Journal:
         try:
             if self._unstored:
                 await self._store.commit(self._unstored)
+                self._unstored.clear()
+            for fetch in self._fetches[:1]:  # a store that cannot be read has not recovered
+                await self._store.fetch(fetch.collection, fetch.after, fetch.limit)
         except StoreError:
             self._retry_seconds = min(2 * self._retry_seconds, LONGEST_RETRY_SECONDS)
             self._retry_at = anyio.current_time() + self._retry_seconds
             return
-        self._unstored.clear()
         self.failure = None
         self._life.log.write("warning", "The store works again, and has all that it missed")
         held, self._held_power = self._held_power, {}
