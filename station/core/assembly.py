@@ -55,7 +55,7 @@ def assemble(kernel: Kernel) -> Parts:
     queue = DurableQueue(kernel)
     outbox = Outbox(kernel)
     storage = Storage(kernel)
-    csms = Csms(outbox, queue)
+    csms = Csms(outbox, queue, storage)
     Reports(kernel, variables, csms)
 
     security_log = SecurityLog(kernel)
@@ -64,13 +64,12 @@ def assemble(kernel: Kernel) -> Parts:
     RootManagement(kernel, certificates, security_log)
     Renewal(kernel, csms, certificates, security_log)
 
-    credentials = Credentials(kernel, certificates, security_log)
+    credentials = Credentials(kernel, certificates, security_log, Timekeeping(kernel, security_log))
     migration = Migration(kernel, variables, Slots(kernel), credentials)
     connection = Connection(kernel, migration, credentials)
     boot_reason = BootReason(kernel, security_log)
     registration = Registration(kernel, variables, outbox, connection, boot_reason)
     Heartbeat(kernel, csms)
-    Timekeeping(kernel, security_log)
 
     known_tokens = KnownTokens(LocalList(kernel, variables), AuthorizationCache(kernel))
     service = Service(kernel, csms, registration, storage)

@@ -36,8 +36,15 @@ class Start(Input):
         return self.stored.get(collection, {})
 
 
-PAGED = frozenset({"queue", "security_log"})
+PAGED = frozenset({"queue", "queue_ended", "security_log"})
 """Collections too long to load whole. The core asks for them with `Fetch`."""
+
+
+class UnreadableRecord(Exception):
+    """A stored record is not what its block writes. Starting again would not help, so the station stops."""
+
+    def __init__(self, collection: str, key: str) -> None:
+        super().__init__(f"the record {key!r} in the collection {collection!r} cannot be read")
 
 
 @dataclass(frozen=True, slots=True)

@@ -13,7 +13,7 @@ from anyio.abc import TaskStatus
 from station.core.config import Config
 from station.core.device_model import DeviceModel, records_to_forget
 from station.core.effects import Reboot
-from station.core.inputs import PAGED, ExternalLimitSet, Input, Repaired, Start, VariableWritten
+from station.core.inputs import PAGED, ExternalLimitSet, Input, Repaired, Start, UnreadableRecord, VariableWritten
 from station.core.step import Core
 from station.runtime.arguments import check_report
 from station.runtime.callbacks import call_host, in_callback
@@ -57,7 +57,7 @@ class Engine:
         if (config.max_current is not None or config.sharing_rule) and not self.capabilities.limit:
             raise ConfigError("max_current and sharing_rule need hardware that has set_limit")
         try:
-            self.core = Core(config, self.capabilities)
+            self.core = self.new_core()
         except ValueError as error:
             raise ConfigError(f"variables: {error}") from None
         self.keys: Keys = ports.keys or open_keys(config, data_dir, key_store)
@@ -85,6 +85,9 @@ class Engine:
     def idle(self) -> bool:
         """Nothing is left to do until a timer is due or something happens. An attempt to connect does not count."""
         return not self._living or (self.life is not None and self.life.idle)
+
+    def new_core(self) -> Core:
+        return Core(self.config, self.capabilities)
 
     def set_online(self, online: bool) -> None:
         """While False, the link is down and each attempt fails. The core reconnects by its own back-off."""
@@ -178,17 +181,20 @@ class Engine:
 
     async def _live_once(self, stored: Records, started: Callable[[], None]) -> Life:
         if self.life:
-            self.core = Core(self.config, self.capabilities)
+            self.core = self.new_core()
         self.life = life = Life(self, self.core)
         version = reportable_version(self.hardware.firmware_version)
         start = Start(self.ports.wall_clock(), self.ports.seed(), stored, self.presence.reports(), version)
 
         def on_start() -> None:
-            started()
+            if not isinstance(life.bug, UnreadableRecord):
+                started()
             if self._stopping:
                 life.stop()
 
         await life.run(start, on_start)
+        if isinstance(life.bug, UnreadableRecord):
+            raise StoreError(f"The store in {self.data_dir or 'memory'} is left as it is, as {life.bug}")
         return life
 
     async def _drop_overrides(self) -> None:

@@ -14,7 +14,7 @@ import anyio
 from anyio.abc import TaskGroup
 
 from station.core.effects import Effect, Limit, Reboot
-from station.core.inputs import Input, Start, Stop, TimerDue
+from station.core.inputs import Input, Start, Stop, TimerDue, UnreadableRecord
 from station.core.step import Core
 from station.runtime.jobs import Jobs
 from station.runtime.journal import Journal
@@ -22,6 +22,7 @@ from station.runtime.lane import Lane
 from station.runtime.link import Link
 from station.runtime.log import Log
 from station.runtime.performers import AT_ONCE, PERFORMERS
+from station.runtime.store.unreadable import unreadable_record
 from station.runtime.waiting import sole
 
 if TYPE_CHECKING:
@@ -104,7 +105,8 @@ class Life:
                 self.journal.add(effects)
             self._set_alarm()
         except Exception as error:
-            self._crash(error)
+            blamed = unreadable_record(happened, self.engine.new_core) if isinstance(happened, Start) else None
+            self._crash(blamed or error)
         self.changes.announce()
         return effects
 
@@ -185,7 +187,8 @@ class Life:
         self._cut_power()
         self.finish()
         self.bug = self.bug or error
-        self.log.error("Power is cut and the station starts again from its store, because of a bug", error)
+        if not isinstance(error, UnreadableRecord):
+            self.log.error("Power is cut and the station starts again from its store, because of a bug", error)
 
     def _cut_power(self) -> None:
         for lane in self.lanes.values():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 from statemachines.machines.signals import Signal
@@ -54,13 +55,15 @@ class RemoteControl(Block):
         return None
 
     @handles("GetTransactionStatus")
-    def transaction_status(self, request: m.GetTransactionStatusRequest) -> m.GetTransactionStatusResponse:
+    def transaction_status(self, request: m.GetTransactionStatusRequest) -> None:
         wanted = request.transaction_id
-        return m.GetTransactionStatusResponse(
-            ongoing_indicator=None if wanted is None else self._evses.with_transaction(wanted) is not None,
-            messages_in_queue=self._csms.awaits_events_of(wanted)
-            or any(evse.journal.has_drafts_of(wanted) for evse in self._evses),
-        )
+        ongoing = None if wanted is None else self._evses.with_transaction(wanted) is not None
+        drafted = any(evse.journal.has_drafts_of(wanted) for evse in self._evses)
+        self._csms.ask_for_events_of(wanted, partial(self._tell_status, self.put_off_response(), ongoing, drafted))
+
+    def _tell_status(self, call: str, ongoing: bool | None, drafted: bool, queued: bool) -> None:
+        response = m.GetTransactionStatusResponse(ongoing_indicator=ongoing, messages_in_queue=drafted or queued)
+        self.respond(response, call)
 
     @handles("TriggerMessage", "TransactionEvent")
     def trigger_transaction_event(self, request: m.TriggerMessageRequest) -> m.TriggerMessageResponse:

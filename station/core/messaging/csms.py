@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from station.core.device_model import variables as v
@@ -10,6 +11,7 @@ from station.core.messaging.queue import CAPACITY, DurableQueue
 
 if TYPE_CHECKING:
     from station.core.messaging.delivery import Delivery
+    from station.core.storage import Storage
     from station.ocpp.model import Request
 
 
@@ -17,9 +19,10 @@ class Csms:
     delivery: Delivery
     """Set last by the assembly, since delivery reads blocks that send through this."""
 
-    def __init__(self, outbox: Outbox, queue: DurableQueue) -> None:
+    def __init__(self, outbox: Outbox, queue: DurableQueue, storage: Storage) -> None:
         self._outbox = outbox
         self._queue = queue
+        self._storage = storage
 
     @property
     def online(self) -> bool:
@@ -44,7 +47,7 @@ class Csms:
 
     def notify(self, request: Request, on_reply: OnReply | None = None) -> None:
         """Send a status or a meter value, or queue it if QueueAllMessages says so. A queued one has no `on_reply`."""
-        if self._queue.value(v.QueueAllMessages) and not self.queue_is_full:
+        if self._queue.value(v.QueueAllMessages) and self._storage.works and not self.queue_is_full:
             self.queue(request)
         else:
             self.send(request, on_reply)
@@ -53,5 +56,10 @@ class Csms:
         """Store a call with this step, and deliver it in order, through outages and reboots."""
         self._queue.append(request)
 
-    def awaits_events_of(self, transaction_id: str | None) -> bool:
-        return self._queue.holds_events_of(transaction_id)
+    def ask_for_events_of(self, transaction_id: str | None, on_answer: Callable[[bool], object]) -> None:
+        """Say, now or in a later step, whether the queue holds events of this transaction or, with None, of any."""
+        holds = self._queue.holds_events_of(transaction_id)
+        if holds is None and transaction_id is not None and self._storage.works:
+            self._queue.look_up(transaction_id, on_answer)
+        else:
+            on_answer(holds is not False)  # in doubt, the CSMS had better wait

@@ -1,21 +1,23 @@
 """The durable queue: messages that are stored until the CSMS has answered them.
 
 Only the oldest few are in memory; the rest are fetched from the store page by page. A record is
-`{"action": ..., "payload": ...}` under its number. The collection `queue_index` holds the counters, the number of
-each ended transaction's last message, and the clock corrections that still apply.
+`{"action": ..., "payload": ...}` under its number. The collection `queue_index` holds the counters and the clock
+corrections that still apply. `queue_ended` has a record for each transaction whose Ended event is in the queue.
 """
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from statemachines.machines.signals import Signal
 from station.core.device_model import variables as v
 from station.core.effects import Fetch
-from station.core.inputs import Fetched, Start
+from station.core.inputs import Fetched, Start, UnreadableRecord
 from station.core.kernel import Block, Kernel, hears, on, takes
 from station.core.kernel.clock import ClockSet, Correction
+from station.ocpp.actions import request_type
 
 if TYPE_CHECKING:
     from station.ocpp.model import Request
@@ -46,6 +48,19 @@ def _key(number: int) -> str:
     return f"{number:012d}"
 
 
+def _ended_key(transaction_id: str) -> str:
+    """The id alone sorts just before it, so a fetch can find it."""
+    return f"{transaction_id}/ended"
+
+
+def _from_record(key: str, record: Any) -> Queued:
+    try:
+        request_type(record["action"]).from_wire(record["payload"])
+        return Queued(int(key), record["action"], record["payload"])
+    except (LookupError, TypeError, ValueError):
+        raise UnreadableRecord("queue", key) from None
+
+
 class DurableQueue(Block):
     def __init__(self, kernel: Kernel) -> None:
         super().__init__(kernel)
@@ -58,6 +73,8 @@ class DurableQueue(Block):
         self._oldest: list[Queued] = []
         self._delivered_below = 0
         self._last_of_transaction: dict[str, int] = {}
+        """For the open ones alone."""
+        self._asked_about: list[tuple[str, Callable[[bool], object]]] = []
         self._corrections: list[tuple[int, int, Correction]] = []
         self._unconfirmed_from = 0
         self._fetching = False
@@ -76,7 +93,6 @@ class DurableQueue(Block):
             self._unconfirmed_from = unset["from"]
             self.kernel.clock.carry_on(unset["since"], unset["latest"])
         self._corrections = [(first, end, Correction(*rest)) for first, end, *rest in index.get("corrections", ())]
-        self._last_of_transaction = {key[6:]: last for key, last in index.items() if key.startswith("ended/")}
         self._fetch()
 
     def append(self, request: Request) -> None:
@@ -88,7 +104,8 @@ class DurableQueue(Block):
         if transaction_id := message.transaction_id:
             self._last_of_transaction[transaction_id] = message.number
             if message.payload["eventType"] == "Ended":
-                self.store("queue_index", f"ended/{transaction_id}", message.number)
+                del self._last_of_transaction[transaction_id]
+                self.store("queue_ended", _ended_key(transaction_id), message.number)
         self._count(message, +1)
         self._fetch()
 
@@ -110,18 +127,30 @@ class DurableQueue(Block):
         self._delivered_below = message.number + 1
         self._remove(message)
         if (transaction_id := message.transaction_id) and message.payload["eventType"] == "Ended":
-            self._last_of_transaction.pop(transaction_id, None)
-            self.store("queue_index", f"ended/{transaction_id}", None)
+            self.store("queue_ended", _ended_key(transaction_id), None)
         if self._corrections and self._corrections[0][1] <= self._delivered_below:
             del self._corrections[0]
             self._store_corrections()
         self._fetch()
 
-    def holds_events_of(self, transaction_id: str | None) -> bool:
-        """Of this transaction or, with None, of any."""
+    def holds_events_of(self, transaction_id: str | None) -> bool | None:
+        """Of this transaction or, with None, of any. None when only `look_up` can tell."""
         if transaction_id is None or not self._transaction_events:
             return self._transaction_events > 0
-        return self._last_of_transaction.get(transaction_id, -1) >= self._delivered_below
+        if transaction_id in self._last_of_transaction:
+            return self._last_of_transaction[transaction_id] >= self._delivered_below
+        return None if transaction_id.isascii() else False
+
+    def look_up(self, transaction_id: str, on_answer: Callable[[bool], object]) -> None:
+        """In a later step, say whether this transaction's Ended event is in the queue."""
+        self._asked_about.append((transaction_id, on_answer))
+        self.emit(Fetch("queue.ended", "queue_ended", transaction_id, 1))
+
+    @takes(Fetched)
+    def answer_look_up(self, fetched: Fetched) -> None:
+        if fetched.tag == "queue.ended":
+            transaction_id, on_answer = self._asked_about.pop(0)
+            on_answer(_ended_key(transaction_id) in dict(fetched.records))
 
     @hears(Signal.link_up)
     def mark_offline(self, _: None) -> None:
@@ -139,7 +168,7 @@ class DurableQueue(Block):
         if fetched.tag not in ("queue.oldest", "queue.thin"):
             return
         self._fetching = False
-        page = [Queued(int(key), record["action"], record["payload"]) for key, record in fetched.records]
+        page = [_from_record(key, record) for key, record in fetched.records]
         if fetched.tag == "queue.thin":
             self._thin(page)
         elif page:

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable
 from datetime import datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from station.core.effects import Fetch
-from station.core.inputs import Fetched, Start
+from station.core.inputs import Fetched, Start, UnreadableRecord
 from station.core.kernel import Block, Kernel, takes
 from station.ocpp.masking import mask_string
 from station.ocpp.times import format_time, parse_time
@@ -90,7 +90,7 @@ class SecurityLog(Block):
         if fetched.tag != "security_log" or not self._readers:
             return
         oldest, latest, on_entries = self._readers.pop(0)
-        events = (SecurityEvent(parse_time(e["timestamp"]), e["type"], e["tech_info"]) for _, e in fetched.records)
+        events = (_from_record(key, record) for key, record in fetched.records)
         on_entries([e for e in events if (oldest or e.timestamp) <= e.timestamp <= (latest or e.timestamp)])
 
     def _end_hour(self) -> None:
@@ -102,6 +102,13 @@ class SecurityLog(Block):
 
 def _key(number: int) -> str:
     return f"{number:012d}"
+
+
+def _from_record(key: str, record: Any) -> SecurityEvent:
+    try:
+        return SecurityEvent(parse_time(record["timestamp"]), record["type"], record["tech_info"])
+    except (LookupError, TypeError, ValueError):
+        raise UnreadableRecord("security_log", key) from None
 
 
 def _one_line(text: str, limit: int) -> str:
