@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo test lint pytest cases verify diagrams site
+.PHONY: conformance demo test lint pytest cases verify diagrams site
 
 demo: $(VENV)/.base
 	$(BIN)/ocpp-station demo
@@ -31,6 +31,9 @@ diagrams: $(VENV)/.dev
 
 site: $(VENV)/.dev
 	$(BIN)/ocpp-station diagrams
+
+conformance: $(VENV)/.base
+	$(BIN)/python tools/generate_conformance_page.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
