@@ -54,7 +54,7 @@ RESET = Table(name="reset", per="station", initial=S.Running, final=(S.Rebooting
     Row(UP,                   E.on_idle,                  ~F.prevented & F.busy,                  S.Scheduled,   [Do.schedule, Do.hold_evses],               "B12.FR.01"),
     Row(UP,                   REQUEST,                    F.prevented,                            STAY,          [Do.refuse],                                "B11.FR.06 B12.FR.10"),
     Row(S.Scheduled,          FREED,                      ~F.prevented & ~F.busy,                 S.WindingDown, [Do.note_scheduled_reset, Do.wind_down],    "B12.FR.03"),
-    Row((*UP, S.WindingDown), Signal.reboot_for_firmware, ALWAYS,                                 S.WindingDown, [Do.note_firmware_update, *END_ALL],        "L01 B01.FR.09"),
+    Row((*UP, S.WindingDown), Signal.reboot_for_firmware, ALWAYS,                                 S.WindingDown, [Do.note_firmware_update, Do.wind_down],    "L01 B01.FR.09"),
     Row(S.WindingDown,        PROGRESS,                   ~F.busy & ~F.delivering,                S.Rebooting,   REBOOT,                                     "B11.FR.03 B12.FR.04"),
     Row(S.WindingDown,        E.deadline_passed,          ALWAYS,                                 S.Rebooting,   REBOOT,                                     "B12.FR.05"),
     Row(S.WindingDown,        REQUEST,                    ALWAYS,                                 STAY,          [Do.accept],                                "B11.FR.01"),

@@ -3,7 +3,7 @@
 import anyio
 
 from station.runtime import firmware
-from station.scenario import OTHER_TOKEN, variant
+from station.scenario import EVERY_START_POINT, OTHER_TOKEN, variant
 from station.scenario.firmware import firmware_image, trust_manufacturer
 from station.scenario.states import EnergyTransferStarted
 from tests.support.firmware import (
@@ -140,7 +140,7 @@ async def test_an_image_that_changed_on_disk_is_downloaded_again(s):
     await boots_into(s, request_id)
 
 
-@updating()
+@updating(variants=EVERY_START_POINT)
 async def test_nothing_interrupts_an_installation(s):
     s.hardware.install_seconds = 20
     request_id = await ask(s)
@@ -149,8 +149,10 @@ async def test_nothing_interrupts_an_installation(s):
     for request in ({"type": "Immediate"}, {"type": "OnIdle"}, {"type": "Immediate", "evseId": 1}):
         await s.call("Reset", request, refusal)
     await ask(s, status=refusal)
+    await s.evse(1).park()
     await s.evse(1).plug()
     await s.evse(1).present()
+    await s.expect_none("TransactionEvent", seconds=15)
     await boots_into(s, request_id)
     assert not s.evse(1).commands("power_on")
 
@@ -183,7 +185,8 @@ async def test_firmware_that_needs_no_reboot_is_installed_while_charging(s):
     request_id = await ask(s)
     installing = await statuses(s, request_id, *VERIFIED, "Installing")
     attempt = await s.expect_attempt()
-    assert installing.at < attempt.at <= (await is_installed(s, request_id)).at
+    s.check(attempt.at - installing.at, s.lasting(s.values["seconds"] + 1))
+    assert attempt.at <= (await is_installed(s, request_id)).at
     await s.expect_none("BootNotification")
     await s.evse(1).expect_power()
     assert s.evse(1).in_transaction

@@ -34,6 +34,17 @@ async def test_each_stage_is_resumed_and_a_verified_image_is_kept(s):
     assert (len(files.requests), installs(s)) == (2, 2)
 
 
+@updating(variants=[variant(f"after {seconds} s", {"seconds": seconds}) for seconds in (2, 7, 12)])
+async def test_resuming_needs_no_csms(s):
+    s.hardware.install_seconds = 5
+    await ask(s, retrieve_in=5, install_in=10)
+    await s.go_offline()
+    await s.wait(s.values["seconds"])
+    await s.power_cycle()
+    await s.wait(20)
+    assert s.hardware.firmware_version == "2.0.0"
+
+
 @updating()
 async def test_an_installation_is_begun_three_times_at_most(s):
     s.hardware.install_seconds = 5
