@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: conformance demo test lint pytest cases verify diagrams site
+.PHONY: conformance demo test lint pytest cases verify diagrams site mutate
 
 demo: $(VENV)/.base
 	$(BIN)/ocpp-station demo
@@ -25,6 +25,9 @@ cases: $(VENV)/.base
 
 verify: $(VENV)/.base
 	$(BIN)/ocpp-station verify
+
+mutate: $(VENV)/.dev
+	@$(BIN)/python -m tools.mutate $(MACHINES)
 
 diagrams: $(VENV)/.dev
 	$(BIN)/ocpp-station diagrams --out diagrams --brief

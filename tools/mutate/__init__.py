@@ -1,0 +1,1 @@
+"""Mutation testing of the tables. docs/mutation.md has the method; `python -m tools.mutate --help` the options."""
