@@ -1,19 +1,18 @@
 """Run a station on simulated hardware against any CSMS. It reads one action a line; `help` lists them."""
 
 import logging
-import signal
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import AbstractContextManager, closing, nullcontext
 from pathlib import Path
 from typing import Final, cast
 from urllib.parse import quote
 
 import anyio
-from anyio.abc import TaskStatus
 
 from station.cli import FAILURE, PIPE_CLOSED, SUCCESS
 from station.cli.output import JsonOutput, LogHandler, Output, ReadableOutput
+from station.cli.signals import obey_signals
 from station.cli.typed_lines import is_interactive, typed_lines
 from station.core.config import Config
 from station.runtime.config_check import ConfigError, cautions
@@ -23,10 +22,10 @@ from station.runtime.station import Station
 from station.runtime.user_files import InputError
 from station.simulator.actions import Action, parse_action, read_script
 from station.simulator.hardware import SimulatedHardware
+from station.simulator.meter_file import FILE_NAME as METER_FILE
 from station.simulator.player import ActionFailed, Player
 
 DEFAULT_CONFIG: Final = Path("station.toml")
-METER_FILE: Final = "simulated-meters.json"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -36,6 +35,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--id", dest="identity", metavar="IDENTITY", help="the station's identity, in place of the file's")
     add("--data-dir", type=Path, metavar="DIR", help="what the station keeps (default: in the user's data folder)")
     add("--script", type=Path, metavar="FILE", help="take the actions from this file, and end with it")
+    add("--trace", type=Path, metavar="FILE", help="record the run here, without its secrets, for `replay`")
     add(
         "--forget",
         action="append",
@@ -64,7 +64,8 @@ def main(arguments: Namespace) -> int:
         except ConfigError as error:  # a setting that this hardware cannot have
             raise InputError(f"{path}: {error}" if path else str(error)) from None
         try:
-            return anyio.run(run.until_stopped)
+            with run.traced(arguments.trace):
+                return anyio.run(run.until_stopped)
         except StoreError as error:
             raise InputError(str(error)) from None
 
@@ -100,12 +101,19 @@ class _Run:
         self._status = SUCCESS
         output.follow(self._station)
 
+    def traced(self, path: Path | None) -> AbstractContextManager[object]:
+        if path is None:
+            return nullcontext()
+        from station.runtime.trace.recorder import Recorder
+
+        return closing(Recorder(self._station, path))
+
     async def until_stopped(self) -> int:
         acting, refusal = anyio.CancelScope(), None
         self._output.on_broken = acting.cancel
         await self._hardware.attach(self._station)
         async with anyio.create_task_group() as tasks:
-            await tasks.start(self._obey_signals, acting, tasks.cancel_scope)
+            await tasks.start(obey_signals, acting.cancel, tasks.cancel_scope.cancel)
             try:
                 async with self._station:
                     with acting:
@@ -120,19 +128,6 @@ class _Run:
         if self._status == SUCCESS and self._station.backlog:
             self._output.note("warning", f"Not all was delivered; what is queued stays stored in {self._data_dir}")
         return PIPE_CLOSED if self._output.is_broken else self._status
-
-    async def _obey_signals(
-        self, acting: anyio.CancelScope, everything: anyio.CancelScope, *, task_status: TaskStatus[None]
-    ) -> None:
-        """The first signal stops the station cleanly. A second one does not wait for that."""
-        names = ("SIGINT", "SIGTERM", "SIGHUP")
-        numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
-        numbers = [each for each in numbers if each.name != "SIGHUP" or signal.getsignal(each) != signal.SIG_IGN]
-        with suppress(NotImplementedError), anyio.open_signal_receiver(*numbers) as signals:
-            task_status.started()
-            async for _ in signals:
-                (everything if acting.cancel_called else acting).cancel()
-        task_status.started()  # Windows: Ctrl-C comes as KeyboardInterrupt
 
     async def _play_script(self) -> None:
         try:

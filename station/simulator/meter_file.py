@@ -9,6 +9,7 @@ from typing import Final
 from station.runtime.user_files import InputError, read_text
 
 _VERSION: Final = 1
+FILE_NAME: Final = "simulated-meters.json"
 
 
 class MeterFile:

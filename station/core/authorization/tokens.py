@@ -16,8 +16,12 @@ def _digest(text: str) -> str:
 
 
 def token_key(token: m.IdToken) -> str:
+    return key_of(token.type, token.id_token)
+
+
+def key_of(token_type: str, value: str) -> str:
     """Two tokens are equal when type and value are, whatever their letter case (C01.FR.25)."""
-    return _digest(f"{token.type}:{token.id_token}")
+    return _digest(f"{token_type}:{value}")
 
 
 def group_key(group: m.IdToken | str | None) -> str | None:
