@@ -21,6 +21,8 @@ COMMANDS: Final = {
     "run": "run a station on simulated hardware against any CSMS",
     "test": "run the bundled Part 6 cases, or your own scenarios",
     "diagrams": "draw the machines, and build the review site",
+    "replay": "run a recorded trace through the core again, and draw it",
+    "fleet": "run many stations in one process against any CSMS",
 }
 
 SUCCESS: Final = 0

@@ -30,15 +30,25 @@ def load_config(path: str | os.PathLike[str]) -> Config:
     return load_with(Path(path))
 
 
-def load_with(path: Path | None, *, identity: str | None = None, url: str | None = None) -> Config:
-    """The settings in a file, if there is one, with its identity or all of its networks replaced."""
+def load_with(
+    path: Path | None,
+    *,
+    identity: str | None = None,
+    url: str | None = None,
+    password: str | None = None,
+    pem_files: Mapping[str, Path] | None = None,
+) -> Config:
+    """The settings in a file, if there is one, with its identity, its credentials or all of its networks replaced."""
     try:
         document = parse_toml(read_text(path), str(path)) if path else {}
     except InputError as error:
         raise ConfigError(str(error)) from None
     if path is None and url and url.strip().lower().startswith("wss:"):
         document["certificates"] = {"csms_roots": "system"}  # without a file there is no way to name a root
-    for key, value in (("identity", identity), ("network", None if url is None else {"url": url})):
+    if pem_files and isinstance(certificates := document.setdefault("certificates", {}), dict):
+        certificates.update((key, str(file)) for key, file in pem_files.items())
+    network = None if url is None else {"url": url}
+    for key, value in (("identity", identity), ("password", password), ("network", network)):
         if value is not None:
             document = {typed: item for typed, item in document.items() if not find_name(typed, [key])} | {key: value}
     try:

@@ -1,0 +1,1 @@
+"""Many simulated stations in one process, and what they measure of their CSMS."""
