@@ -24,6 +24,7 @@ class F(Fact):
     usable = "the slot exists, and the profile is valid, no downgrade, and has what it needs"
     attempts_left = "this profile has failed fewer times than NetworkProfileConnectionAttempts"
     slots_left = "the priority has a slot that this round has not tried"
+    needs_reboot = "the priority names other profiles than those in force"
     ever_connected = "some profile has worked before"
 
 
@@ -50,13 +51,14 @@ MIGRATION = Table(name="migration", per="station", initial=S.TryingSlot, about="
     Row((S.Committed, S.ProfileStored),  E.profile_offered,     F.usable,                                  S.ProfileStored,   [Do.store_profile],          "B09.FR.01"),
     Row((*TRYING, S.PriorityChanged),    E.profile_offered,     F.usable,                                  STAY,              [Do.store_profile],          "B09.FR.01"),
     Row(ANY,                             E.profile_offered,     ~F.usable,                                 STAY,              [Do.refuse_profile],         "B09.FR.02 B09.FR.04 B09.FR.05"),
-    Row((S.Committed, S.ProfileStored),  E.priority_set,        ALWAYS,                                    S.PriorityChanged, [],                          "B10.FR.01 A05.FR.04"),
+    Row((S.Committed, S.ProfileStored),  E.priority_set,        F.needs_reboot,                            S.PriorityChanged, [],                          "B10.FR.01 A05.FR.04"),
     Row(ANY,                             Signal.attempt_failed, F.attempts_left,                           STAY,              [Do.count_attempt],          "B10.FR.03"),
     Row(IN_ROUND,                        Signal.attempt_failed, SPENT & F.slots_left,                      S.TryingSlot,      [Do.next_slot],              "B10.FR.03"),
     Row(IN_ROUND,                        Signal.attempt_failed, SPENT & ~F.slots_left & F.ever_connected,  S.FallingBack,     [Do.fall_back],              "B10.FR.07"),
     Row(IN_ROUND,                        Signal.attempt_failed, SPENT & ~F.slots_left & ~F.ever_connected, S.TryingSlot,      [Do.first_slot],             "B10.FR.08"),
     Row(S.FallingBack,                   Signal.attempt_failed, SPENT,                                     S.TryingSlot,      [Do.first_slot],             "B10.FR.08 B10.FR.09"),
     Row(SETTLED,                         Signal.link_up,        ALWAYS,                                    STAY,              [Do.commit],                 "B10.FR.03"),
-    Ignore(ELSEWHERE, E.priority_set, why="it is stored, and takes effect at the next start"),
+    Ignore((S.Committed, S.ProfileStored), E.priority_set, ~F.needs_reboot, why="it is in force already, as when an upgrade has removed the weaker slots"),
+    Ignore(ELSEWHERE,                      E.priority_set,                  why="it is stored, and takes effect at the next start"),
 ])
 # fmt: on

@@ -5,8 +5,8 @@ Under tests/core such a test counts for row coverage, and `make mutate` runs it.
 
 import logging
 from contextlib import contextmanager
-from logging.handlers import BufferingHandler
 
+from station import Transition
 from station.scenario import case
 
 
@@ -23,10 +23,26 @@ def scenario(**needs):
 
 @contextmanager
 def station_log():
-    """The records that the station logs meanwhile."""
-    handler, logger = BufferingHandler(capacity=100_000), logging.getLogger("station")
+    """A list that grows by each line that the station logs meanwhile, from the level INFO."""
+    lines, handler, logger = [], logging.Handler(), logging.getLogger("station")
+    handler.emit = lambda record: lines.append(record.getMessage())
+    level = logger.level
+    logger.setLevel(logging.INFO)
     logger.addHandler(handler)
     try:
-        yield handler.buffer
+        yield lines
     finally:
         logger.removeHandler(handler)
+        logger.setLevel(level)
+
+
+def states_entered(s, machine):
+    """A list that grows by each state that the host sees the machine enter. `Station.until` waits for these."""
+    seen = []
+
+    def note(fired):
+        if fired.machine == machine and fired.target != fired.source:
+            seen.append(fired.target)
+
+    s.station.subscribe(Transition, note)
+    return seen

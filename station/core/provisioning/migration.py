@@ -79,6 +79,9 @@ class Migration(Driver):
     def slots_left(self) -> bool:
         return bool(self._untried)
 
+    def needs_reboot(self) -> bool:
+        return self._slots.in_order(self.value(v.NetworkConfigurationPriority)) != self._in_force
+
     def ever_connected(self) -> bool:
         return self._slots.last_good is not None
 

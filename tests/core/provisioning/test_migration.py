@@ -5,7 +5,7 @@ from dataclasses import replace
 from station.core.config import NetworkConfig
 from station.scenario import SILENCE, each_profile, each_value, variant
 from station.scenario.states import Booted, CertificateInstalled, EnergyTransferStarted, RenewChargingStationCertificate
-from tests.support.scenarios import scenario
+from tests.support.scenarios import scenario, states_entered
 
 PRIORITY = "NetworkConfigurationPriority"
 TWO_ATTEMPTS = {"NetworkProfileConnectionAttempts": 2, "RetryBackOffRepeatTimes": 0}
@@ -250,3 +250,21 @@ async def test_a_stronger_spare_that_takes_over_is_an_upgrade_too(s):
     assert await s.get_variable(PRIORITY) == "2"
     await s.go_offline()
     await expect_refused(s, *[stronger] * 7)
+
+
+@scenario(variables=TWO_ATTEMPTS)
+async def test_the_host_can_follow_an_upgrade_until_it_rests_in_committed(s):
+    assert s.station.state("migration") == "Committed"
+    seen = states_entered(s, "migration")
+    await expect_refusal(s, s.network_profile(s.endpoint, 9), "InvalidConfSlot")
+    await s.disconnect()
+    await s.expect_attempt()
+    assert seen == []
+    await prepare_upgrade(s)
+    await s.set_variable(PRIORITY, "2,1", "RebootRequired")
+    await store(s, 3)
+    assert seen == ["ProfileStored", "PriorityChanged"]
+    await s.call("Reset", {"type": "OnIdle"}, "Accepted")
+    await s.reach(Booted)
+    assert await s.get_variable(PRIORITY) == "2"
+    assert seen[2:] == ["Committed"]
