@@ -7,13 +7,12 @@ from statemachines.machines.signals import Signal
 
 
 class S(State):
-    Offline = "no link; queued messages wait"
-    Ready = "a link, and no call in flight"
+    Ready = "no call is in flight"
     AwaitingResponse = "one call is in flight"
 
 
 class E(Event):
-    call_ready = "a message may go out now"
+    call_ready = "the link is open, and a message may go out now"
     result = "a valid CALLRESULT for the call in flight"
     error = "a CALLERROR, or a response that cannot be read"
     timed_out = auto()
@@ -40,24 +39,22 @@ class Do(Effect):
 FAILED = (E.error, E.timed_out)
 
 # fmt: off
-DELIVERY = Table(name="delivery", per="station", initial=S.Offline, about="Sends the station's calls one at a time, and retries those that must not be lost.", lines=[
+DELIVERY = Table(name="delivery", per="station", initial=S.Ready, about="Sends the station's calls one at a time, and retries those that must not be lost.", lines=[
     #   from                on                when                         to                  do                                           per
-    Row(S.Offline,          Signal.link_up,   ALWAYS,                      S.Ready,            [],                                          "E04.FR.02"),
     Row(S.Ready,            E.call_ready,     ALWAYS,                      S.AwaitingResponse, [Do.send_next],                              "J-4.1.1"),
     Row(S.AwaitingResponse, E.result,         F.queued,                    S.Ready,            [Do.dequeue, Do.pass_result, Do.close_call], "E04.FR.02"),
     Row(S.AwaitingResponse, E.result,         ~F.queued,                   S.Ready,            [Do.pass_result, Do.close_call],             "J-4.1.1"),
     Row(S.AwaitingResponse, FAILED,           F.queued & F.attempts_left,  S.Ready,            [Do.wait_to_retry, Do.close_call],           "E13.FR.02 E13.FR.03"),
     Row(S.AwaitingResponse, FAILED,           F.queued & ~F.attempts_left, S.Ready,            [Do.give_up, Do.dequeue, Do.close_call],     "E13.FR.04"),
     Row(S.AwaitingResponse, FAILED,           ~F.queued,                   S.Ready,            [Do.pass_failure, Do.close_call],            "J-4.1.1"),
-    Row(S.AwaitingResponse, Signal.link_down, F.queued,                    S.Offline,          [Do.close_call],                             "E11.FR.01"),
-    Row(S.AwaitingResponse, Signal.link_down, ~F.queued,                   S.Offline,          [Do.pass_failure, Do.close_call],            "B04"),
-    Row(S.Ready,            Signal.link_down, ALWAYS,                      S.Offline,          [],                                          "B04"),
+    Row(S.AwaitingResponse, Signal.link_down, F.queued,                    S.Ready,            [Do.close_call],                             "E11.FR.01"),
+    Row(S.AwaitingResponse, Signal.link_down, ~F.queued,                   S.Ready,            [Do.pass_failure, Do.close_call],            "B04"),
     Row(S.AwaitingResponse, Signal.store_changed, F.queued,                STAY,               [Do.reset_attempts],                         "E04.FR.01"),
     Row(ANY,                E.retry_due,      ALWAYS,                      STAY,               [Do.allow_retry],                            "E13.FR.03"),
     Ignore(ELSEWHERE, (E.result, *FAILED),                why="no call is in flight"),
     Ignore(S.AwaitingResponse, Signal.store_changed, ~F.queued, why="the call in flight needs no store"),
     Ignore(ELSEWHERE, Signal.store_changed,               why="the store is looked at before each queued message"),
     Ignore(ELSEWHERE, E.call_ready,                       why="the message waits for its turn"),
-    Ignore(ELSEWHERE, (Signal.link_up, Signal.link_down), why="the link is already so"),
+    Ignore(ELSEWHERE, Signal.link_down,                   why="no call is lost with the link"),
 ])
 # fmt: on

@@ -3,10 +3,10 @@ from itertools import pairwise
 from station.core.messaging.inbound import CALL_BURST
 from station.runtime.errors import StoreError
 from station.runtime.station import engine_of
-from station.scenario import OTHER_TOKEN, SILENCE, Error, about
+from station.scenario import OTHER_TOKEN, SILENCE, Error, about, combine, each_value, variant
 from station.scenario.record import FrameSent
 from tests.support.charging import charge, story
-from tests.support.scenarios import scenario
+from tests.support.scenarios import scenario, station_log
 
 RETRIES = {
     "MessageAttemptsTransactionEvent": 3,
@@ -19,7 +19,9 @@ RETRIES = {
 async def test_an_unanswered_event_is_tried_three_times_and_the_queue_moves_on(s):
     s.answer("TransactionEvent", SILENCE)
     await charge(s.evse(1))
-    await s.wait(300)
+    with station_log() as lines:
+        await s.wait(300)
+    assert sum("TransactionEvent is dropped" in line for line in lines) == 2
     for seq_no in (0, 1):
         tries = s.received("TransactionEvent", {"seqNo": seq_no})
         assert len({each.id for each in tries}) == 3 and tries[0] == tries[1] == tries[2]
@@ -56,11 +58,61 @@ async def test_an_answer_that_breaks_its_schema_is_an_error(s):
     await s.evse(1).expect_power(within=0)
 
 
+@scenario(
+    variables={"MessageAttemptIntervalTransactionEvent": 10},
+    variants=combine(
+        [variant(action, {"action": action}) for action in ("Heartbeat", "SecurityEventNotification")],
+        [variant("answered", {"answer": {}}), variant("failed", {"answer": Error()})],
+        each_value("MessageAttemptsTransactionEvent", 1, 2),
+    ),
+)
+async def test_a_second_response_to_a_call_is_logged_and_changes_nothing(s):
+    action = s.values["action"]
+    s.answer(action, s.values["answer"], times=1)
+    if action == "Heartbeat":
+        await s.call("TriggerMessage", {"requestedMessage": action}, "Accepted")
+    else:
+        await s.station.security_event("TamperDetectionActivated")
+    call = await s.expect(action)
+    await s.settle()
+    backlog = s.station.backlog
+    with station_log() as lines:
+        s.csms.link.send(f'[4,"{call.id}","GenericError","",{{}}]')
+        await s.wait(1)
+    assert lines == ["CS001: A response came that no call waits for"]
+    assert s.station.backlog == backlog
+
+
+@scenario()
+async def test_a_call_that_is_not_queued_is_lost_with_its_link(s):
+    s.answer("Heartbeat", SILENCE)
+    await s.call("TriggerMessage", {"requestedMessage": "Heartbeat"}, "Accepted")
+    await s.expect("Heartbeat")
+    assert s.station.backlog == 1
+    await s.go_offline()
+    await s.settle()
+    assert s.station.backlog == 0
+
+
+async def no_room(writes):
+    raise StoreError("the disk is full")
+
+
+@scenario()
+async def test_a_store_that_fails_leaves_the_call_in_flight_its_turn(s):
+    async with s.holding("SecurityEventNotification"):
+        await s.station.security_event("TamperDetectionActivated")
+        await s.expect("SecurityEventNotification")
+        engine_of(s.station).store.commit = no_room
+        with station_log() as lines:
+            await s.call_for_error("ChangeAvailability", {"operationalStatus": "Inoperative"}, "InternalError")
+            await s.expect_no_status()
+    await s.expect_status("Faulted")
+    assert [line for line in lines if "Charging is stopped" in line and "the disk is full" in line]
+
+
 @scenario(variables={"MessageAttemptsTransactionEvent": 1})
 async def test_a_store_that_fails_stops_charging_and_loses_no_event(s):
-    async def no_room(writes):
-        raise StoreError("the disk is full")
-
     e, store = s.evse(1), engine_of(s.station).store
     await charge(e)
     await e.events()
