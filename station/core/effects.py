@@ -50,6 +50,8 @@ class Connect(Effect):
     roots: tuple[str, ...] = field(default=(), repr=False)
     system_roots: bool = False
     allow_wildcards: bool = False
+    known_time: float | None = None
+    """POSIX seconds, when the host's clock is behind: a certificate that is valid at this time will do too."""
     certificate_chain: str | None = field(default=None, repr=False)
     key_id: str | None = None
     """Names the certificate's private key in the key store."""
@@ -252,8 +254,8 @@ class VariableChanged(Notice):
 
     name: str
     value: str | None
-    evse_id: int | None = None
-    connector_id: int | None = None
+    evse: int | None = None
+    connector: int | None = None
 
 
 @dataclass(frozen=True, slots=True)

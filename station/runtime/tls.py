@@ -1,7 +1,9 @@
 """TLS for security profiles 2 and 3 (Part 2, A00): the client's context, and what a failed handshake means."""
 
 import ssl
+import time
 from functools import lru_cache
+from typing import Any
 
 from station.core.effects import Connect
 from station.core.inputs import LinkFault
@@ -20,6 +22,7 @@ CIPHER_SUITES = (
 )
 
 _X509_CHECK_FLAG_NO_WILDCARDS = 0x2
+_X509_V_FLAG_NO_CHECK_TIME = 0x200000
 
 # By a part of OpenSSL's name for the reason. An alert is the CSMS's complaint about us.
 _FAULTS: tuple[tuple[str, LinkFault], ...] = (
@@ -41,10 +44,13 @@ def client_context(request: Connect, keys: Keys) -> ssl.SSLContext:
     """Raises `ConnectError` if the certificates or the key cannot be used."""
     trust = (request.roots, request.system_roots, request.allow_wildcards)
     try:
-        if request.certificate_chain is None or request.key_id is None:
+        if request.certificate_chain is None and request.known_time is None:
             return _shared_context(*trust)
         context = _context(*trust)
-        keys.load_into(context, request.certificate_chain, request.key_id)
+        if request.certificate_chain is not None and request.key_id is not None:
+            keys.load_into(context, request.certificate_chain, request.key_id)
+        if request.known_time is not None:
+            _also_judge_at(request.known_time, context)
     except Exception as error:
         raise ConnectError("handshake", f"the station's certificates cannot be used: {describe(error)}") from error
     return context
@@ -81,6 +87,29 @@ def _context(roots: tuple[str, ...], system_roots: bool, allow_wildcards: bool) 
     if system_roots:
         context.load_default_certs()
     return context
+
+
+def _also_judge_at(known_time: float, context: ssl.SSLContext) -> None:
+    """`ssl` cannot tell OpenSSL the time, so we check the dates as the handshake's last step, before any data goes.
+
+    The host's clock still counts, or a CSMS that once told a wrong time would lock the station out.
+    """
+
+    class Session(ssl.SSLObject):
+        _sslobj: Any
+
+        def do_handshake(self) -> None:
+            super().do_handshake()
+            chain = [each.get_info() for each in self._sslobj.get_verified_chain()]  # public, as DER, from Python 3.13
+            first = max(ssl.cert_time_to_seconds(each["notBefore"]) for each in chain)
+            last = min(ssl.cert_time_to_seconds(each["notAfter"]) for each in chain)
+            if not any(first <= moment <= last for moment in (known_time, time.time())):
+                error = ssl.SSLCertVerificationError()
+                error.verify_message = f"certificate {'has expired' if last < known_time else 'is not yet valid'}"
+                raise error
+
+    context.verify_flags |= _X509_V_FLAG_NO_CHECK_TIME
+    context.sslobject_class = Session
 
 
 _shared_context = lru_cache(maxsize=8)(_context)  # the stations of a fleet trust the same roots

@@ -2,6 +2,7 @@
 
 import ssl
 from contextlib import suppress
+from datetime import UTC, datetime
 
 import pytest
 import trustme
@@ -12,9 +13,9 @@ from station.runtime import tls
 CA = trustme.CA()
 
 
-def server(name="csms.example.org", key_type=trustme.KeyType.ECDSA, ciphers=None, version=ssl.TLSVersion.TLSv1_2):
+def server(name="csms.example.org", ciphers=None, version=ssl.TLSVersion.TLSv1_2, **certificate):
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-    CA.issue_cert(name, key_type=key_type).configure_cert(context)
+    CA.issue_cert(name, **certificate).configure_cert(context)
     context.minimum_version = context.maximum_version = version
     if ciphers:
         context.set_ciphers(ciphers)
@@ -63,3 +64,22 @@ def test_a_wildcard_passes_only_when_allowed():
 
 def test_without_roots_nobody_is_trusted():
     assert fault_with(server(), roots=()) == "csms_certificate"
+
+
+def year(number):
+    return datetime(number, 1, 1, tzinfo=UTC)
+
+
+@pytest.mark.parametrize(("known", "fault"), [(2199, "csms_certificate"), (2201, None), (2203, "csms_certificate")])
+def test_a_host_whose_clock_is_behind_judges_by_the_known_time(known, fault):
+    later = server(not_before=year(2200), not_after=year(2202))
+    assert fault_with(later) == "csms_certificate"
+    assert fault_with(later, known_time=year(known).timestamp()) == fault
+
+
+def test_the_known_time_locks_no_csms_out_and_lets_no_stranger_in():
+    known = {"known_time": year(2201).timestamp()}
+    assert fault_with(server(not_after=year(2100)), **known) is None
+    assert fault_with(server(not_after=year(2020)), **known) == "csms_certificate"
+    assert fault_with(server("other.example.org"), **known) == "csms_certificate"
+    assert fault_with(server(), roots=(trustme.CA().cert_pem.bytes().decode(),), **known) == "csms_certificate"

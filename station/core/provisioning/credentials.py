@@ -11,15 +11,17 @@ from station.core.kernel import Block, Kernel
 
 if TYPE_CHECKING:
     from station.core.provisioning.network_profile import NetworkProfile
+    from station.core.provisioning.timekeeping import Timekeeping
     from station.core.security.certificates import Certificates
     from station.core.security.log import SecurityLog
 
 
 class Credentials(Block):
-    def __init__(self, kernel: Kernel, certificates: Certificates, log: SecurityLog) -> None:
+    def __init__(self, kernel: Kernel, certificates: Certificates, log: SecurityLog, timekeeping: Timekeeping) -> None:
         super().__init__(kernel)
         self._certificates = certificates
         self._log = log
+        self._timekeeping = timekeeping
 
     def attempt(self, profile: NetworkProfile) -> Connect:
         identity, password = self.value(v.Identity), self.value(v.BasicAuthPassword)
@@ -28,6 +30,7 @@ class Credentials(Block):
             security_profile=profile.security_profile,
             credentials=(identity, password) if profile.uses_password and password is not None else None,
             allow_wildcards=self.value(v.AllowCSMSTLSWildcards),
+            known_time=self._timekeeping.time_ahead_of_host(),
             interface=profile.interface if self.kernel.capabilities.interfaces else None,
             ping_interval=self.value(v.WebSocketPingInterval),
             **self._certificates.for_attempt(profile.url, profile.security_profile)._asdict(),
