@@ -77,6 +77,8 @@ def _dial(backend: str, request: Connect, keys: Keys) -> Any:
         max_queue=4,
         logger=_SILENT,
         create_connection=socket,
+        # Unlike trio, asyncio waits for each address in turn, so a dead IPv6 route would use up every attempt.
+        **({"happy_eyeballs_delay": 0.25} if backend == "asyncio" else {}),
     )
 
 

@@ -4,6 +4,7 @@ import json
 import logging
 import socket
 import ssl
+import sys
 import threading
 from base64 import b64decode
 from contextlib import contextmanager, suppress
@@ -287,6 +288,26 @@ async def test_the_servers_certificate_is_checked_before_credentials_go(certific
         assert outcome == LinkOpened()
     else:
         assert (outcome.fault, cause in outcome.detail, server.requests) == ("csms_certificate", True, [])
+
+
+async def test_a_host_whose_clock_is_behind_checks_the_dates_before_credentials_go():
+    def year(number):
+        return datetime(number, 1, 1, tzinfo=UTC)
+
+    with serving(tls=server_tls(CA.issue_cert("localhost", not_before=year(2200), not_after=year(2202)))) as server:
+        failed = await attempt(to(server.url, roots=ROOTS, known_time=year(2203).timestamp()))
+        assert (failed.fault, "expired" in failed.detail, server.requests) == ("csms_certificate", True, [])
+        assert await attempt(to(server.url, roots=ROOTS, known_time=year(2201).timestamp())) == LinkOpened()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="Linux leaves a connection to a full backlog unanswered")
+async def test_an_address_that_never_answers_does_not_hide_the_next(monkeypatch):
+    with serving() as server, socket.create_server(("127.0.0.1", 0), backlog=0) as dead:
+        addresses = [dead.getsockname(), ("127.0.0.1", server.port)]
+        with await anyio.to_thread.run_sync(socket.create_connection, dead.getsockname()):
+            found = [(socket.AF_INET, socket.SOCK_STREAM, socket.IPPROTO_TCP, "", each) for each in addresses]
+            monkeypatch.setattr(socket, "getaddrinfo", lambda *_, **__: found)
+            assert await attempt(to(f"ws://localhost:{server.port}/CS1", timeout=4)) == LinkOpened()
 
 
 async def test_profile_3_presents_the_stations_certificate():
