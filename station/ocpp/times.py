@@ -6,11 +6,27 @@ from datetime import UTC, datetime
 
 __all__ = ["format_time", "parse_time", "to_utc"]
 
+
+class _Hourly(logging.Filter):
+    """A CSMS that leaves out the zone does so in every message."""
+
+    last = 0.0
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        if 0 <= record.created - self.last < 3600:
+            return False
+        self.last = record.created
+        return True
+
+
 _log = logging.getLogger(__name__)
+_log.addFilter(_Hourly())
 
 # `fromisoformat` alone would also take a bare date, week numbers and any separator.
+# Java leaves out seconds that are zero.
 _TIME = re.compile(
-    r"\d{4}-\d\d-\d\d[T ](?:[01]\d|2[0-3]):\d\d:(?P<second>\d\d)(?:\.\d{1,18})?(?P<zone>Z|[+-]\d\d(?::?[0-5]\d)?)?",
+    r"\d{4}-\d\d-\d\d[T ](?:[01]\d|2[0-3]):\d\d(?::(?P<second>\d\d)(?:[.,]\d{1,18})?)?"
+    r"(?P<zone>Z|[+-]\d\d(?::?[0-5]\d)?)?",
     re.ASCII | re.IGNORECASE,
 )
 
@@ -27,7 +43,7 @@ def parse_time(text: str) -> datetime:
     except ValueError:
         raise ValueError("no such date or time") from None
     if match["zone"] is None:
-        _log.warning("The time %s has no zone; reading it as UTC", text)
+        _log.warning("The time %s has no zone; reading it, and others like it, as UTC", text)
         return moment.replace(tzinfo=UTC)
     return to_utc(moment)
 

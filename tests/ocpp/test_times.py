@@ -1,5 +1,6 @@
 """Loose times in, strict times out."""
 
+import logging
 from datetime import UTC, datetime
 
 import pytest
@@ -19,6 +20,8 @@ from station.ocpp.times import format_time, parse_time
         ("2025-01-31T12:00:00.5Z", "2025-01-31T12:00:00.500Z"),
         ("2025-01-31T12:00:00.0009Z", "2025-01-31T12:00:00Z"),
         ("2025-01-31T23:59:59.9999999+00:00", "2025-01-31T23:59:59.999Z"),
+        ("2025-01-31T12:00+01:00", "2025-01-31T11:00:00Z"),
+        ("2025-01-31T12:00:00,25Z", "2025-01-31T12:00:00.250Z"),
         ("2016-12-31T23:59:60Z", "2016-12-31T23:59:59Z"),
         ("0001-01-01T00:00:00Z", "0001-01-01T00:00:00Z"),
     ],
@@ -28,8 +31,10 @@ def test_times_that_are_read(text, sent, caplog):
     assert not caplog.records
 
 
-def test_no_zone_is_utc_with_a_warning(caplog):
-    assert parse_time("2025-01-31T12:00:00") == datetime(2025, 1, 31, 12, tzinfo=UTC)
+def test_no_zone_is_utc_with_one_warning_an_hour(caplog, monkeypatch):
+    monkeypatch.setattr(logging.getLogger("station.ocpp.times").filters[0], "last", 0)
+    for hour in range(3):
+        assert parse_time(f"2025-01-31T0{hour}:00:00") == datetime(2025, 1, 31, hour, tzinfo=UTC)
     assert [record.levelname for record in caplog.records] == ["WARNING"]
 
 
