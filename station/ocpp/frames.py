@@ -106,7 +106,7 @@ def decode(data: str | bytes) -> Frame | Malformed:
     """Read one WebSocket message: `str` for text, `bytes` for binary, which OCPP-J does not use. Never raises."""
     if not isinstance(data, str):
         return _unparsed(data[:_HEAD_LENGTH].decode(errors="replace"), "RpcFrameworkError", "Expected text in UTF-8")
-    if _is_too_large(data):
+    if limits.is_too_large(data):
         return _unparsed(data, "FormatViolation", "The message is too large")
     try:
         items = from_json(data.encode(), allow_inf_nan=False, cache_strings="keys")
@@ -186,16 +186,6 @@ def _unparsed(text: str, code: str, description: str) -> Malformed:
         message_id = None
     is_response = int(head["type"]) in (_CALL_RESULT, _CALL_ERROR)
     return Malformed(message_id if _is_id(message_id) else None, code, description, is_response)
-
-
-def _is_too_large(text: str) -> bool:
-    if len(text) <= limits.MAX_FRAME_VALUES:
-        return False
-    return (
-        len(text) > limits.MAX_FRAME_BYTES
-        or len(text.encode(errors="replace")) > limits.MAX_FRAME_BYTES
-        or sum(map(text.count, ",[{")) > limits.MAX_FRAME_VALUES
-    )
 
 
 def _check_bounds(items: list[Any]) -> None:

@@ -26,3 +26,11 @@ MAX_DETAILS_BYTES: Final = 1024
 MIN_INTEGER: Final = -(2**31)
 MAX_INTEGER: Final = 2**31 - 1
 """An OCPP integer has 32 bits, one of them the sign."""
+
+
+def is_too_large(frame: str | bytes) -> bool:
+    """Whether parsing this would cost too much time or memory."""
+    if len(frame) <= MAX_FRAME_VALUES:
+        return False
+    data = frame[: MAX_FRAME_BYTES + 1].encode(errors="replace") if isinstance(frame, str) else frame
+    return len(data) > MAX_FRAME_BYTES or sum(map(data.count, b",[{")) > MAX_FRAME_VALUES

@@ -10,7 +10,7 @@ from typing import Any, Final
 
 from pydantic_core import from_json, to_json
 
-from station.ocpp.limits import MAX_DEPTH, MAX_FRAME_BYTES
+from station.ocpp.limits import MAX_DEPTH, is_too_large
 
 __all__ = ["MASK", "is_secret", "mask", "mask_string", "mask_text"]
 
@@ -41,7 +41,7 @@ def mask(frame: list[Any]) -> list[Any]:
 def mask_text(data: str | bytes) -> str:
     """A WebSocket message as one line of JSON without its secrets, or, if it is no array, only its start and size."""
     try:
-        frame = from_json(data, allow_inf_nan=False) if len(data) <= MAX_FRAME_BYTES else None
+        frame = None if is_too_large(data) else from_json(data, allow_inf_nan=False)
     except (TypeError, ValueError):
         frame = None
     if isinstance(frame, list):

@@ -124,3 +124,8 @@ def test_control_characters_are_escaped():
     text = mask_text(json.dumps(frame))
     assert text.isprintable()
     assert json.loads(text) == frame
+
+
+def test_a_frame_with_too_many_values_is_not_parsed_for_the_log_either():
+    text = '[2,"1","Reset",[' + "[]," * 300_000 + "[]]]"
+    assert mask_text(text) == f'[2,"1","Reset"<unreadable, {len(text)} characters>'
