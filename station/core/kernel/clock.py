@@ -7,6 +7,7 @@ from station.ocpp.times import format_time, parse_time
 
 WORTH_CORRECTING = 5
 """Seconds. A smaller difference is no more than the delay of the CSMS's answer."""
+_STAMPS = ("timestamp", "generatedAt")
 _LATEST = datetime(9999, 1, 1, tzinfo=UTC).timestamp()
 
 
@@ -28,13 +29,13 @@ class Correction(NamedTuple):
         return _moment(moment.timestamp() + self.seconds) if wrong else moment
 
     def of_payload(self, value: Any) -> Any:
-        """A copy of a message's JSON with every `timestamp` corrected."""
+        """A copy of a message's JSON with the times that this clock gave corrected."""
         if isinstance(value, list):
             return [self.of_payload(item) for item in value]
         if not isinstance(value, dict):
             return value
         return {
-            key: format_time(self.of_time(parse_time(item))) if key == "timestamp" else self.of_payload(item)
+            key: format_time(self.of_time(parse_time(item))) if key in _STAMPS else self.of_payload(item)
             for key, item in value.items()
         }
 

@@ -9,6 +9,7 @@ from station.core.effects import Send
 from station.core.inputs import FrameReceived
 from station.core.kernel import Block, Kernel, hears, takes
 from station.ocpp import messages as m
+from station.ocpp.actions import FROM_CSMS
 from station.ocpp.frames import Call, CallError, Malformed, OcppError, decode, parse_request
 
 if TYPE_CHECKING:
@@ -63,6 +64,7 @@ class Inbound(Block):
         self.kernel.unanswered = call.id
         try:
             self._limit_rate(call)
+            self._check_support(call)
             self._handle(parse_request(call))
         except OcppError as error:
             self.emit(Send(CallError(self.kernel.take_call(), error.code, error.description)))
@@ -74,6 +76,12 @@ class Inbound(Block):
                 raise OcppError("GenericError", f"More than {CALLS_PER_SECOND} calls a second")
             self._paid_up_at = max(self._paid_up_at, now) + 1 / CALLS_PER_SECOND
 
+    def _check_support(self, call: Call) -> None:
+        """Before the payload is read, since no correction of that would help."""
+        handled = call.action == "TriggerMessage" or self.kernel.listeners(("call", call.action, None))
+        if not handled and call.action in FROM_CSMS and not self._registration.refusal(call):
+            raise OcppError("NotSupported", f"This station does not support {call.action}")
+
     def _handle(self, request: Request) -> None:
         if refusal := self._registration.refusal(request) or self._storage.refusal(request):
             raise refusal
@@ -82,9 +90,7 @@ class Inbound(Block):
         if handlers:
             [(block, handler)] = handlers
             response = handler(block, request)
-        elif variant:
-            response = m.TriggerMessageResponse(status="NotImplemented")
         else:
-            raise OcppError("NotSupported", f"This station does not support {request.action}")
+            response = m.TriggerMessageResponse(status="NotImplemented")
         if response is not None:
             self.respond(response)

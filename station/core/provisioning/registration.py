@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from station.core.provisioning.boot_reason import BootReason
     from station.core.provisioning.connection import Connection
     from station.core.provisioning.network_profile import NetworkProfile
+    from station.ocpp.frames import Call
     from station.ocpp.model import Request
 
 OWN_INTERVAL = 30
@@ -46,7 +47,7 @@ class Registration(Driver):
     def is_pending(self) -> bool:
         return self.state in (S.Pending, S.PendingBooting)
 
-    def refusal(self, request: Request) -> OcppError | None:
+    def refusal(self, request: Call | Request) -> OcppError | None:
         """A CSMS that has not let the station in cannot command it (B03.FR.08)."""
         if self.is_accepted or self.is_pending:
             return None
