@@ -61,7 +61,7 @@ def _lines(summary: dict[str, Any], rate: float) -> list[str]:
     states = ", ".join(f"{count} {state}" for state, count in summary["states"].items())
     lines = [f"{summary['seconds']:.0f} s: {states}", f"{rate:.0f} messages/s", ""]
     for action, figures in summary["latency_ms"].items():
-        times = "".join(f"  {name} {value:7.1f}" for name, value in figures.items() if name != "count")
-        lines.append(f"{action:<28}{figures['count']:>8} calls{times} ms")
+        times = "".join(f" {name} {value:<6.1f}" for name, value in figures.items() if name != "count")
+        lines.append(f"{action:<26}{figures['count']:>6}x{times} ms")
     errors = [f"{count} x {cause}" for cause, count in summary["errors"].items()]
     return [*lines, "", *errors[:_ERRORS_SHOWN]]
