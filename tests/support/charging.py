@@ -50,6 +50,11 @@ async def start_remotely(s, status="Accepted", token=VALID_TOKEN, **more):
     return await s.call("RequestStartTransaction", {"idToken": token, "remoteStartId": s.new_id(), **more}, status)
 
 
+async def stop_remotely(s):
+    await s.settle()
+    await s.call("RequestStopTransaction", {"transactionId": s.evse(1).transaction.id}, "Accepted")
+
+
 async def set_operative(s, operative, status="Accepted", **evse):
     payload = {"operationalStatus": "Operative" if operative else "Inoperative"} | ({"evse": evse} if evse else {})
     await s.call("ChangeAvailability", payload, status)

@@ -4,6 +4,7 @@ import argparse
 import gc
 import logging
 import sys
+import warnings
 from concurrent.futures import ProcessPoolExecutor
 from functools import cache
 
@@ -26,6 +27,7 @@ def mutants_by_row() -> dict[RowId, list[Mutant]]:
 
 def _prepare_worker() -> None:
     logging.getLogger().addHandler(logging.NullHandler())
+    warnings.filterwarnings("ignore", "coroutine .* was never awaited")  # left by a run that was cut short
     gc.freeze()
     gc.set_threshold(50_000)  # collecting less often saves much of a short run
 

@@ -47,7 +47,11 @@ def baseline(name: str, case: Case) -> Baseline:
 
 
 def likeliest_first(row: RowId, baselines: Iterable[Baseline]) -> list[str]:
-    """The runs that take the row. First come those that go on from it in a way that no cheaper run does."""
+    """The runs that take the row. Cheapest first, within these groups:
+
+    those in which its machine goes on in a way that no cheaper run shows; the tests in the file named for the machine;
+    those in which any machine does something new afterwards; the rest.
+    """
     seen: set[object] = set()
     ranked = []
     for run in sorted((run for run in baselines if row in run.rows), key=lambda run: run.cost):
@@ -58,7 +62,7 @@ def likeliest_first(row: RowId, baselines: Iterable[Baseline]) -> list[str]:
             for first, second, third in zip(own, own[1:], [*own[2:], None], strict=False)
             if first == row
         }
-        ranked.append((near <= seen, set(later) <= seen, run.cost, run.name))
+        ranked.append((near <= seen, f".test_{row[0]}." not in run.name, set(later) <= seen, run.cost, run.name))
         seen.update(near, later)
     return [name for *_, name in sorted(ranked)]
 

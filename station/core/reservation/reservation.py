@@ -46,7 +46,8 @@ class Reservation(Driver):
         return self.given.evse_id is not None
 
     def cannot_be_kept(self) -> bool:
-        return self.booking is not None and not self._book.can_keep(self.booking)
+        assert self.booking is not None
+        return not self._book.can_keep(self.booking)
 
     # Effects
 

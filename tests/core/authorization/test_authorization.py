@@ -124,6 +124,8 @@ async def test_a_group_learnt_from_a_transaction_event_can_stop_the_session(s):
     await e.expect_power()
     await e.present(OTHER_TOKEN)
     await e.expect_event("StopAuthorized", {"idToken": OTHER_TOKEN})
+    await e.present(OTHER_TOKEN)
+    await e.expect_power()
 
 
 @scenario(variables=MASTER)
@@ -149,10 +151,13 @@ async def test_a_master_pass_chooses_once_and_within_a_minute(s):
     await first.expect_power(within=0)
 
     await first.present(OTHER_TOKEN)
+    second.bay.tokens.append(OTHER_TOKEN)  # the pass is named in an event of an EVSE where it was not presented
     await s.hardware.choose(2)
     await s.hardware.choose(1)
     assert (await story(second))[-1] == "Ended StopAuthorized EVConnected MasterPass"
     await first.expect_power(within=0)
+    await first.present()
+    await first.expect_power(False, within=0)
 
 
 @scenario(booted=False, variables={"TxBeforeAcceptedEnabled": False, "OfflineTxForUnknownIdEnabled": True})

@@ -1,5 +1,5 @@
-from station.scenario import OTHER_TOKEN, VALID_TOKEN
-from tests.support.charging import charge, story, switched
+from station.scenario import OTHER_TOKEN, VALID_TOKEN, variant
+from tests.support.charging import charge, stop_remotely, story, switched
 from tests.support.scenarios import scenario
 
 LOCK = {"name": "ConnectorPlugRetentionLock", "evse": {"id": 1, "connectorId": 1}}
@@ -30,8 +30,12 @@ async def test_the_cable_of_an_invalid_token_waits_for_that_token(s):
     await e.present()
     await e.expect_lock(False, within=0)
     assert len(s.received("Authorize", {"idToken": VALID_TOKEN})) == 1
+    s.set_token(VALID_TOKEN, only="TransactionEvent")
     await e.present()
     assert len(s.received("Authorize", {"idToken": VALID_TOKEN})) == 2
+    await e.expect_power()
+    await stop_remotely(s)
+    await e.expect_lock(False)
 
 
 @scenario(variables={"TxStopPoint": "EVConnected"})
@@ -44,8 +48,10 @@ async def test_the_csms_frees_a_kept_cable(s):
     await s.call("UnlockConnector", FIRST, "Unlocked")
     await e.expect_lock(False)
     assert await story(e) == ["Updated UnlockCommand"]
+    s.set_token(VALID_TOKEN, only="TransactionEvent")
     await e.present()
     assert len(s.received("Authorize")) == 2
+    await e.expect_lock()
 
 
 @scenario(variables={"UnlockOnEVSideDisconnect": False})
@@ -68,7 +74,7 @@ async def test_a_jammed_lock_is_reported_until_it_moves_again(s):
     await e.present()
     assert await story(e) == ["Started Authorized EVConnected", "Ended AbnormalCondition EVConnected Other"]
     await s.expect("NotifyEvent", {"eventData": [{"component": LOCK, "actualValue": "true"}]})
-    assert "power_on" not in switched(e)
+    assert switched(e)[-1] == "lock" and "power_on" not in switched(e)
     await s.hardware.unjam(1)
     await e.present()
     await e.expect_power()
@@ -89,6 +95,29 @@ async def test_an_idle_connector_can_be_unlocked_while_its_neighbour_charges(s):
     await s.call("UnlockConnector", FIRST, "Unlocked")
     await s.call("UnlockConnector", {"evseId": 1, "connectorId": 2}, "OngoingAuthorizedTransaction")
     await s.evse(1).expect_power()
+
+
+@scenario()
+async def test_an_unlock_that_was_refused_does_not_keep_the_cable_after_the_session(s):
+    await charge(s.evse(1))
+    await s.call("UnlockConnector", FIRST, "OngoingAuthorizedTransaction")
+    await s.evse(1).expect_lock()
+    await stop_remotely(s)
+    await s.evse(1).expect_lock(False)
+
+
+@scenario(
+    variables={"StopTxOnEVSideDisconnect": False, "TxStopPoint": "Authorized"},
+    variants=[variant("with a lock"), variant("without", hardware={"lock": False})],
+)
+async def test_a_vehicle_that_comes_back_to_its_cable_charges_and_can_free_it(s):
+    e = s.evse(1)
+    await charge(e)
+    await e.unplug(ev_side=True)
+    await e.plug()
+    await e.expect_power()
+    await stop_remotely(s)
+    await e.expect_lock(False)
 
 
 @scenario(fixed_cable=True)

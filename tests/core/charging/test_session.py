@@ -1,6 +1,8 @@
-from station.scenario import OTHER_TOKEN, each_value
+from functools import partial
+
+from station.scenario import OTHER_TOKEN, VALID_TOKEN, each_value, variant
 from tests.support.charging import charge, prompts, set_operative, start_remotely, story, switched
-from tests.support.scenarios import scenario
+from tests.support.scenarios import scenario, states_entered
 
 RECONNECTS = {"StopTxOnEVSideDisconnect": False, "TxStopPoint": "Authorized", "EVConnectionTimeOut": 30}
 
@@ -8,16 +10,16 @@ RECONNECTS = {"StopTxOnEVSideDisconnect": False, "TxStopPoint": "Authorized", "E
 @scenario()
 async def test_a_visit_passes_through_the_reusable_states(s):
     """The host reads these states, and scripts wait for them."""
-    e = s.evse(1)
+    e, seen = s.evse(1), states_entered(s, "session")
     visit = [
         (e.park, "ParkingBayOccupied"),
         (e.leave, "ParkingBayUnoccupied"),
         (e.park, "ParkingBayOccupied"),
         (e.plug, "EVConnectedPreSession"),
-        (e.present, "EnergyTransferStarted"),
+        (e.present, "Authorized EnergyTransferStarted"),
         (e.suspend, "EnergyTransferSuspended"),
         (e.resume, "EnergyTransferStarted"),
-        (e.present, "EVConnectedPostSession"),
+        (e.present, "StopAuthorized EVConnectedPostSession"),
         (e.unplug, "EVDisconnected"),
         (e.leave, "ParkingBayUnoccupied"),
         (e.present, "Authorized"),
@@ -25,10 +27,19 @@ async def test_a_visit_passes_through_the_reusable_states(s):
         (e.park, "ParkingBayOccupied"),
         (e.present, "Authorized"),
         (e.present, "ParkingBayOccupied"),
+        (e.present, "Authorized"),
+        (partial(s.wait, 600), "ParkingBayOccupied"),
+        (e.present, "Authorized"),
+        (partial(set_operative, s, False), "ParkingBayOccupied"),
+        (partial(set_operative, s, True), ""),
+        (e.present, "Authorized"),
+        (e.suspend, ""),
+        (e.plug, "EnergyTransferSuspended"),
     ]
-    for act, state in visit:
+    for act, states in visit:
         await act()
-        assert s.station.state("session", 1) == state
+        assert " ".join(seen) == states
+        seen.clear()
 
 
 @scenario(variables={"EVConnectionTimeOut": 30})
@@ -42,13 +53,38 @@ async def test_an_authorization_waits_for_the_cable_and_no_longer(s):
     assert await story(e) == []
 
 
-@scenario(variables={"EVConnectionTimeOut": 30})
-async def test_a_stop_before_the_cable_leaves_no_time_out_behind(s):
+async def withdraw(s):
+    await s.evse(1).present()
+
+
+async def park_and_withdraw(s):
+    await s.evse(1).park()
+    await withdraw(s)
+
+
+async def try_an_inoperative_connector(s):
+    await s.evse(1).plug(2)
+    assert s.station.state("session", 1) == "EVConnectedPreSession"
+    await s.evse(1).unplug()
+
+
+@scenario(
+    connectors=2,
+    variables=RECONNECTS | {"TxStartPoint": "Authorized", "StopTxOnInvalidId": False},
+    variants=[
+        variant(end.__name__, {"end": end}) for end in (withdraw, park_and_withdraw, try_an_inoperative_connector)
+    ],
+)
+async def test_an_authorization_that_never_charged_leaves_neither_its_time_out_nor_its_cap_behind(s):
     e = s.evse(1)
+    s.set_token(VALID_TOKEN, "Invalid", only="TransactionEvent")
+    await set_operative(s, False, id=1, connectorId=2)
     await e.present()
-    await e.present()
-    await charge(e)
+    await s.values["end"](s)
+    await charge(e, OTHER_TOKEN)
+    await e.unplug(ev_side=True)
     await s.wait(40)
+    await e.plug()
     await e.expect_power()
 
 

@@ -1,7 +1,8 @@
 import logging
 
-from station.scenario import ABSENT, OTHER_TOKEN, VALID_TOKEN, about, case
-from tests.support.charging import charge, energies, start_remotely, story, switched
+from station.scenario import ABSENT, OTHER_TOKEN, VALID_TOKEN, about, case, variant
+from tests.support.charging import charge, energies, start_remotely, stop_remotely, story, switched
+from tests.support.charging_profiles import installed, profile, set_profile
 from tests.support.scenarios import scenario
 
 
@@ -153,3 +154,56 @@ async def test_a_remote_start_without_an_evse_goes_where_a_vehicle_waits(s):
     await s.expect("TransactionEvent", {"evse": {"id": 2}, "transactionInfo": {"remoteStartId": 0}})
     await start_remotely(s, "Rejected", evseId=2)
     await start_remotely(s, "Rejected", evseId=3)
+
+
+@scenario(variables={"LimitChangeSignificance": 10})
+async def test_news_of_a_limit_leaves_the_charging_state_as_it_is(s):
+    e = s.evse(1)
+    await charge(e)
+    await e.events()
+    await s.station.set_external_limit(10)
+    await e.suspend()
+    assert await story(e) == ["Updated ChargingRateChanged", "Updated ChargingStateChanged SuspendedEV"]
+
+
+@scenario(variables={"TxStartPoint": "Authorized", "TxStopPoint": "EVConnected"})
+async def test_a_transaction_that_was_stopped_before_the_cable_still_reports_the_cable(s):
+    e = s.evse(1)
+    await e.park()
+    await e.present()
+    await e.present()
+    await e.plug()
+    assert await story(e) == ["Started Authorized Idle", "Updated StopAuthorized", "Updated CablePluggedIn EVConnected"]
+
+
+@scenario(variables={"TxStopPoint": "EVConnected"})
+async def test_an_invalid_token_stops_the_energy_of_a_transaction_that_goes_on(s):
+    e = s.evse(1)
+    s.set_token(VALID_TOKEN, "Blocked", only="TransactionEvent")
+    await e.plug()
+    await e.present()
+    assert (await story(e))[-2:] == ["Updated ChargingStateChanged Charging", "Updated Deauthorized EVConnected"]
+    await e.expect_power(False)
+
+
+def ending(name, stop_point, *acts):
+    return variant(name, {"acts": acts}, variables={"TxStopPoint": stop_point})
+
+
+@scenario(
+    variables={"TxStartPoint": "EVConnected"},
+    variants=[
+        ending("unplugged before a session", "EVConnected", "unplug"),
+        ending("unplugged in a session", "EVConnected", "present", "unplug"),
+        ending("a fault before a session", "EVConnected", "fault"),
+        ending("a remote stop before a session", "Authorized", "stop"),
+    ],
+)
+async def test_a_transaction_takes_its_profile_with_it_however_it_ends(s):
+    e = s.evse(1)
+    await e.plug()
+    await set_profile(s, profile(purpose="TxProfile", transactionId=e.transaction.id))
+    for act in s.values["acts"]:
+        await (stop_remotely(s) if act == "stop" else getattr(e, act)())
+    assert (await story(e))[-1].startswith("Ended")
+    assert await installed(s) == []

@@ -103,6 +103,7 @@ async def test_an_interrupted_upload_is_reported_as_failed(s):
     await statuses(s, request_id, "Uploading")
     await s.power_cycle()
     await statuses(s, request_id, "UploadFailure")
+    await triggered(s, "Idle", ABSENT)
 
 
 @scenario()

@@ -1,10 +1,12 @@
 """When an image is installed, and what that means for sessions and resets."""
 
+from unittest.mock import patch
+
 import anyio
 
 from station.runtime import firmware
 from station.scenario import EVERY_START_POINT, OTHER_TOKEN, variant
-from station.scenario.firmware import firmware_image, trust_manufacturer
+from station.scenario.firmware import firmware_image
 from station.scenario.states import EnergyTransferStarted
 from tests.support.firmware import (
     IDLE_DOWNLOAD,
@@ -204,22 +206,27 @@ async def test_a_scheduled_reset_follows_the_installation(s):
     await s.expect(NOTIFICATION, {"status": "InstallationFailed" if s.values["fault"] else "Installed"})
 
 
-def test_a_scheduled_reset_does_not_wait_for_a_lost_image(run_scenario, monkeypatch):
+@updating(variables=NO_REBOOT)
+async def test_a_scheduled_reset_does_not_wait_for_a_lost_image(s):
     async def on_slow_disk(life, work, *arguments):
         await anyio.sleep(1)
         return work(*arguments)
 
-    async def script(s):
-        files = await s.file_server()
-        await s.reach(EnergyTransferStarted)
-        await s.call("Reset", {"type": "OnIdle"}, "Scheduled")
-        request_id = await ask(s, files, install_in=20)
-        await statuses(s, request_id, *VERIFIED, "InstallScheduled")
-        image_file(s).unlink()
-        files.fail(404)
+    files = await s.file_server()
+    await s.reach(EnergyTransferStarted)
+    await s.call("Reset", {"type": "OnIdle"}, "Scheduled")
+    request_id = await ask(s, files, install_in=20)
+    await statuses(s, request_id, *VERIFIED, "InstallScheduled")
+    image_file(s).unlink()
+    files.fail(404)
+    with patch.object(firmware, "_on_disk", on_slow_disk):
         await statuses(s, request_id, "Installing")
         await s.evse(1).present()
         await s.expect("BootNotification", {"reason": "ScheduledReset"})
 
-    monkeypatch.setattr(firmware, "_on_disk", on_slow_disk)
-    run_scenario(script, adjust=trust_manufacturer, variables=NO_REBOOT)
+
+@updating(variables=NO_REBOOT, variants=[variant("installed", {"fault": None}), variant("failed", {"fault": "fails"})])
+async def test_an_update_that_is_over_leaves_the_next_nothing_to_cancel(s):
+    s.hardware.install_fault = s.values["fault"]
+    await statuses(s, await ask(s), *VERIFIED, "Installing", "InstallationFailed" if s.values["fault"] else "Installed")
+    await ask(s, status="Accepted")

@@ -103,6 +103,7 @@ async def test_a_new_password_is_used_at_once_and_after_a_power_cut(s):
     assert attempt.password == NEW_PASSWORD
     s.check(attempt.at - changed, s.lasting(1))
     await s.expect_none("BootNotification")
+    await s.expect_no_status()
     await s.reach(Booted, by="power_cycle")
     assert s.attempts[-1].password == NEW_PASSWORD
 
@@ -152,3 +153,11 @@ async def test_the_ping_interval_applies_to_the_open_link_and_to_the_next(s):
     assert await pings_in(45) == 6
     await s.configure(WebSocketPingInterval=0)
     assert await pings_in(45) == 0
+
+
+@scenario(security_profile=3)
+async def test_reconnecting_for_a_new_certificate_is_too_short_to_report_every_connector(s):
+    await s.reach(RenewChargingStationCertificate)
+    await s.wait(5)
+    assert s.is_connected and len(s.attempts) == 2
+    await s.expect_no_status()

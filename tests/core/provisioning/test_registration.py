@@ -255,3 +255,12 @@ async def test_a_session_begun_on_a_wrong_clock_is_reported_in_the_time_of_the_c
     await s.go_online()
     started = await s.expect("TransactionEvent", {"eventType": "Started"})
     assert abs(parse_time(started["timestamp"]) - began).total_seconds() < 1
+
+
+@scenario(booted=False, variants=NOT_ACCEPTED)
+async def test_the_boot_repeats_on_time_after_one_that_fell_due_offline(s):
+    await boot_answered(s, s.values["status"], interval=5, times=2)
+    async with s.offline():
+        await s.wait(10)
+    second, third = await s.expect("BootNotification"), await s.expect("BootNotification")
+    s.check(third.at - second.at, s.lasting(5))

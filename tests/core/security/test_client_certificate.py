@@ -53,6 +53,7 @@ async def test_a_first_certificate_waits_for_profile_3(s):
     new = await renew(s)
     await s.wait(30)
     assert len(s.attempts) == 1
+    await expect_held(s, certificates=2, keys=2)
     await s.call("SetNetworkProfile", s.network_profile(await s.new_endpoint(3), 2), "Accepted")
     await s.set_variable("NetworkConfigurationPriority", "2,1", one_of("Accepted", "RebootRequired"))
     await s.power_cycle()
@@ -100,6 +101,25 @@ async def test_a_power_cut_during_the_trial_leaves_both_certificates_their_keys(
     await s.power_cycle()
     assert [await presented(s, "rejected") for _ in range(3)] == [new.pem, new.pem, old.pem]
     assert len(key_store(s).ids()) == 2
+
+
+@scenario(**PROFILE_3)
+async def test_a_trial_goes_on_after_a_power_cut_and_the_new_certificate_wins_it(s):
+    new = await renew(s)
+    await s.power_cycle()
+    assert await presented(s) == new.pem
+    await s.expect_none("SecurityEventNotification", DISCARDED, seconds=5)
+
+
+@scenario(**PROFILE_3)
+async def test_the_certificate_that_won_a_trial_is_the_fallback_in_the_next(s):
+    for _ in range(2):
+        s.endpoint.http_status = 403
+        new = (await renew(s)).pem
+        assert [await presented(s, "rejected") for _ in range(2)] == [new, new]
+        s.endpoint.http_status = None
+        assert await presented(s) == s.config.certificates.station_certificate
+        await s.expect("SecurityEventNotification", DISCARDED)
 
 
 def test_forgetting_certificates_returns_to_the_config(run_scenario, caplog):
