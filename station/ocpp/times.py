@@ -32,7 +32,7 @@ _TIME = re.compile(
 
 
 def parse_time(text: str) -> datetime:
-    """Read a date and time, as UTC. One without a zone counts as UTC, with a warning. Raises ValueError."""
+    """Read a date and time, as UTC and to the millisecond. No zone means UTC, with a warning. Raises ValueError."""
     match = _TIME.fullmatch(text)
     if match is None:
         raise ValueError("expected a date and time such as 2025-01-31T12:00:00Z")
@@ -42,6 +42,8 @@ def parse_time(text: str) -> datetime:
         moment = datetime.fromisoformat(text.upper())
     except ValueError:
         raise ValueError("no such date or time") from None
+    if finer := moment.microsecond % 1000:  # as a float, the last moment of 9999 would round up into the year 10000
+        moment = moment.replace(microsecond=moment.microsecond - finer)
     if match["zone"] is None:
         _log.warning("The time %s has no zone; reading it, and others like it, as UTC", text)
         return moment.replace(tzinfo=UTC)

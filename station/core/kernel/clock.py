@@ -72,6 +72,10 @@ class Clock:
     def seconds_until(self, moment: datetime) -> float:
         return moment.timestamp() - self.monotonic - self._offset
 
+    @staticmethod
+    def can_show(moment: datetime) -> bool:
+        return 0 < moment.timestamp() < _LATEST
+
     def set(self, moment: datetime) -> float:
         """Make it this time now, and return by how many seconds the clock moved. No timer is affected."""
         moved, since = self.seconds_until(moment), self.unconfirmed_since

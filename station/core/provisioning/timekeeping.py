@@ -41,6 +41,9 @@ class Timekeeping(Block):
     @answered("Heartbeat")
     def synchronize(self, _: object, response: m.BootNotificationResponse | m.HeartbeatResponse) -> None:
         clock = self.kernel.clock
+        if not clock.can_show(response.current_time):  # the value of a field that was never set, such as the year 1
+            self.log("warning", f"The CSMS's time is not taken: it is in the year {response.current_time.year}")
+            return
         follows_csms = self.value(v.TimeSource)[:1] == ("Heartbeat",)
         is_off = follows_csms and abs(clock.seconds_until(response.current_time)) > TOLERANCE
         # Setting it to its own time confirms it, so that nothing is corrected later.
