@@ -30,6 +30,8 @@ def read_credentials(path: Path) -> list[Row]:
     """Raises `InputError`, which names the file, the line and the cause."""
     records = list(_records(path))
     columns: tuple[str | None, ...] = _WITHOUT_HEADER
+    if len(records) > 1 and _is_title(records[0][1], above=records[1][1]):
+        del records[0]
     if records and any(map(_column, records[0][1])):
         columns = _header(*records.pop(0))
     if not records:
@@ -67,6 +69,10 @@ def _records(path: Path) -> Iterator[tuple[str, list[str]]]:
             line = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"{path}, line {line}: {error}") from None
+
+
+def _is_title(values: list[str], above: list[str]) -> bool:
+    return not any(values[1:]) and sum(_column(each) is not None for each in above) > 1
 
 
 def _column(typed: str) -> str | None:

@@ -30,6 +30,7 @@ def test_stations_are_numbered(roster):
         f'identity,password\nA,"{A}"\nB,{B}',
         f'A, "{A}"\n\n B , {B} ,\n,,\n',
         f'\ufeffStation ID;Site;Password;\r\nA;Z\u00fcrich;"{A}";\r\nB;;{B};\r\n',
+        f'The depot,\n,\nidentity,password\nA,"{A}"\nB,{B}\n',
         f"sep=|\n# the depot\npassword|id\n{A}|A\n{B}|B\n",
         f"identity\tpassword\r\nA\t{A}\r\nB\t{B}\r\n".encode("utf-16"),
     ],
