@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: conformance demo test lint pytest cases verify diagrams site mutate
+.PHONY: fuzz conformance demo test lint pytest cases verify diagrams site mutate wheel
 
 demo: $(VENV)/.base
 	$(BIN)/ocpp-station demo
@@ -29,11 +29,18 @@ verify: $(VENV)/.base
 mutate: $(VENV)/.dev
 	@$(BIN)/python -m tools.mutate $(MACHINES)
 
+FUZZ_SECONDS ?= 20
+fuzz: $(VENV)/.dev
+	FUZZ_SECONDS=$(FUZZ_SECONDS) $(BIN)/pytest -q -n auto tests/fuzz
+
 diagrams: $(VENV)/.dev
 	$(BIN)/ocpp-station diagrams --out diagrams --brief
 
 site: $(VENV)/.dev
 	$(BIN)/ocpp-station diagrams
+
+wheel: | $(BIN)/python
+	$(BIN)/python tools/check_wheel.py
 
 conformance: $(VENV)/.base
 	$(BIN)/python tools/generate_conformance_page.py

@@ -152,6 +152,16 @@ async def test_an_upload_is_a_form_or_else_a_put(start):
 
 
 @on_loopback
+async def test_a_url_cannot_add_a_header(start):
+    files = await start()
+    with pytest.raises(TransferError, match="not valid"):
+        await upload(f"{files.upload_url}\r\nX-Forged: 1")
+    await upload(f"{files.upload_url}?%0D%0AX-Forged: 1")
+    [request] = files.requests
+    assert "x-forged" not in map(str.lower, request.headers)
+
+
+@on_loopback
 async def test_an_error_never_quotes_the_url(start):
     server = await start()
     for url in (f"http://user:secret@{HOST}:secret/", server.url("secret\n"), server.url("missing?key=secret")):
@@ -191,3 +201,24 @@ def test_a_whole_update_over_https_whose_url_has_no_say_in_the_path():
 
     [result] = run_real([update])
     assert result.outcome == "passed", result.report
+
+
+@on_loopback
+async def test_a_server_that_hangs_up_on_a_post_gets_a_put(start):
+    methods = []
+
+    async def serve(reader, writer):
+        methods.append((await reader.readuntil(b"\r\n\r\n")).split()[0])
+        if methods[-1] == b"PUT":
+            await reader.readuntil(b"two\n")
+            writer.write(b"HTTP/1.1 %d X\r\nContent-Length: 0\r\n\r\n" % status)
+        writer.close()
+
+    async with await asyncio.start_server(serve, "127.0.0.1", 0) as server:
+        url, status = f"http://127.0.0.1:{server.sockets[0].getsockname()[1]}/", 201
+        await upload(url)
+        assert methods == [b"POST", b"PUT"]
+        status = 405
+        with pytest.raises(TransferError) as caught:
+            await upload(url)
+        assert caught.value.failure.may_pass
