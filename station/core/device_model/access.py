@@ -104,7 +104,7 @@ class Variables(Block):
                 _conclude(item, Verdict("Rejected", "WriteOnly"))
             elif entry:
                 item["attributeValue"] = self.text(entry)
-        self.emit(Send(CallResult(self.put_off_response(), {"getVariableResult": items})))
+        self.emit(Send(CallResult(self.kernel.take_call(), {"getVariableResult": items})))
 
     @handles("SetVariables")
     def _set_variables(self, request: m.SetVariablesRequest) -> None:
@@ -119,7 +119,7 @@ class Variables(Block):
                 _conclude(item, _TOO_MANY)
             elif entry and (verdict := self._set_for_csms(entry, text)):
                 _conclude(item, verdict)
-        self.emit(Send(CallResult(self.put_off_response(), {"setVariableResult": items})))
+        self.emit(Send(CallResult(self.kernel.take_call(), {"setVariableResult": items})))
 
     def hold_to_limits(self, payload: Wire, items: int, most_items: Variable[int], most_bytes: Variable[int]) -> None:
         """B08.FR.17 and 18, and their like."""
