@@ -42,8 +42,8 @@ class Row:
     on: Trigger
     when: Guard
     target: State | Literal[Wildcard.STAY]
-    do: Sequence[Effect | Broadcast]
-    per: str
+    do: Sequence[Effect | Broadcast] = ()
+    per: str = ""
     """The requirements served, separated by spaces: `E01.FR.03`, a use case `E01`, or Part 4's section `J-5.3`."""
 
 
@@ -101,7 +101,7 @@ class Table:
     name: str
     about: str
     """One sentence on the machine's job."""
-    per: Literal["station", "EVSE", "connector", "reservation"]
+    per: Literal["station", "EVSE", "connector", "reservation"] = "station"
     initial: State
     lines: Sequence[Line]
     final: tuple[State, ...] = ()

@@ -6,12 +6,14 @@ from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
+from statemachines import Table
 from statemachines.machines import TABLES
 from station.cases import bundled_cases
 from station.cli import FAILURE, SUCCESS
 from station.cli.terminal import complain
 from station.review import folder
 from station.review.cases import FIRST_CASES, run_case, run_case_for_site
+from station.review.own_tables import load_tables, problems_of
 from station.review.render import HOW_TO_GET_GRAPHVIZ, Renderer, RenderError, find_renderer
 from station.review.site import run_page, site_files
 from station.runtime.log import printable
@@ -19,6 +21,9 @@ from station.runtime.user_files import InputError, find_name
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "file", nargs="?", type=Path, metavar="FILE", help="check and draw only the tables in this Python file"
+    )
     parser.add_argument("--out", type=Path, default=Path("site"), metavar="DIR", help="default: site")
     only = parser.add_mutually_exclusive_group()
     only.add_argument(
@@ -33,10 +38,16 @@ def add_arguments(parser: ArgumentParser) -> None:
 def main(arguments: Namespace) -> int:
     out: Path = arguments.out
     chosen = [_case_id(typed) for typed in arguments.case or ()]
+    if arguments.file and chosen:
+        raise InputError("--case draws the station's own machines, so it takes no FILE")
+    own = load_tables(arguments.file) if arguments.file else []
     render = find_renderer()
     try:
         out.mkdir(parents=True, exist_ok=True)
-        if chosen:
+        failed = []
+        if own:
+            _write_tables(out, render, own, brief=arguments.brief)
+        elif chosen:
             failed = _write_cases(out, render, chosen)
         else:
             failed = _write_brief(out, render) if arguments.brief else _write_site(out, render)
@@ -51,7 +62,10 @@ def main(arguments: Namespace) -> int:
         print(f"Graphviz was not found, so the pictures are DOT files only. {HOW_TO_GET_GRAPHVIZ}", file=sys.stderr)
     if failed:
         complain(f"these cases failed, and are drawn as far as they came: {', '.join(failed)}")
-    return FAILURE if failed else SUCCESS
+    problems = [problem for table in own for problem in problems_of(table)]
+    for problem in problems:
+        complain(str(problem))
+    return FAILURE if failed or problems else SUCCESS
 
 
 def _case_id(typed: str) -> str:
@@ -72,6 +86,11 @@ def _write_site(out: Path, render: Renderer | None) -> list[str]:
     folder.write(out, site_files(TABLES, pictures, cases))
     print(printable(f"Open {(out / 'index.html').resolve().as_uri()}"))
     return [case.summary["id"] for case in cases if case.summary["outcome"] == "failed"]
+
+
+def _write_tables(out: Path, render: Renderer | None, tables: Sequence[Table], *, brief: bool) -> None:
+    folder.write(out, folder.render_plan(folder.table_plan(tables, brief=brief), render, brief=brief))
+    print(printable(f"Drew {', '.join(table.name for table in tables)} in {out}"))
 
 
 def _write_cases(out: Path, render: Renderer | None, ids: Sequence[str]) -> list[str]:

@@ -33,15 +33,20 @@ def machine_plan(tables: Sequence[Table], cases: Sequence[Result] = (), *, brief
     """Each machine, the overview, these cases and an index of them all."""
     raised, heard = (_by_short_name(modules) for modules in block_signals())
     plan = Plan({"README.md": _index(tables, cases)}, {"overview": overview_dot(tables, raised, heard)})
+    for texts, pictures in (table_plan(tables, brief=brief), *map(case_plan, cases)):
+        plan.texts.update(texts)
+        plan.pictures.update(pictures)
+    return plan
+
+
+def table_plan(tables: Sequence[Table], *, brief: bool = False) -> Plan:
+    plan = Plan({}, {})
     for table in tables:
         plan.pictures[table.name] = machine_dot(table)
         plan.texts[f"{table.name}.md"] = f"{MARK}\n\n{machine_markdown(table, f'{table.name}.svg')}"
         if not brief:
             plan.texts[f"{table.name}.mmd"] = machine_mermaid(table)
             plan.texts[f"{table.name}.csv"] = machine_csv(table)
-    for texts, pictures in map(case_plan, cases):
-        plan.texts.update(texts)
-        plan.pictures.update(pictures)
     return plan
 
 

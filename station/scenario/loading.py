@@ -1,4 +1,4 @@
-"""Loading the cases in a user's scenario file."""
+"""Loading a user's Python file, and the cases in it."""
 
 import sys
 import traceback
@@ -10,6 +10,12 @@ from station.scenario.declaring import Case, cases_in
 
 
 def load_cases(path: Path) -> list[Case]:
+    if not (cases := cases_in(load_module(path))):
+        raise InputError(f"{path} has no scenario; mark an async function with @case")
+    return cases
+
+
+def load_module(path: Path) -> ModuleType:
     """Run the file as Python would run a script, with its folder first on the path. Raises InputError."""
     source, module = read_text(path), ModuleType(f"scenario_file_{len(sys.modules)}")
     module.__file__ = str(path)
@@ -22,6 +28,4 @@ def load_cases(path: Path) -> list[Case]:
     except (Exception, SystemExit) as error:
         lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)]
         raise InputError(f"{path}{f', line {lines[-1]}' if lines else ''}: {type(error).__name__}: {error}") from None
-    if not (cases := cases_in(module)):
-        raise InputError(f"{path} has no scenario; mark an async function with @case")
-    return cases
+    return module
