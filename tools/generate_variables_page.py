@@ -43,7 +43,7 @@ from station import Config, VariableChanged, VariableConfig
 config = Config(
     ...,
     own_variables=(
-        VariableConfig(name="TemperatureSensor.Temperature", type="decimal", unit="Celsius", evse_id=1),
+        VariableConfig(name="TemperatureSensor.Temperature", type="decimal", unit="Celsius", evse=1),
         VariableConfig(name="Fan.Percent:Target", type="integer", value=40, maximum=100, mutability="ReadWrite"),
     ),
 )

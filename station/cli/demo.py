@@ -53,7 +53,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def main(arguments: Namespace) -> int:
     output = ReadableOutput(brief=True)
-    (result,) = run_real([_tour], watch=lambda entry: _show(entry, output))
+    (result,) = run_real([_tour], _watch=lambda entry: _show(entry, output))
     if output.is_broken:
         return PIPE_CLOSED
     if result.outcome != "passed":

@@ -7,6 +7,7 @@ import logging
 import sys
 import time
 from collections.abc import Callable, Mapping
+from dataclasses import asdict
 from shutil import get_terminal_size
 from typing import TYPE_CHECKING, Any, Final, TextIO
 
@@ -152,7 +153,7 @@ class JsonOutput(Output):
         super().error(message)
 
     def status(self, machines: list[MachineState]) -> None:
-        self._emit(kind="status", machines=[each._asdict() for each in machines])
+        self._emit(kind="status", machines=[asdict(each) for each in machines])
 
     def help(self, stream: TextIO | None = None) -> None:
         super().help(sys.stderr)

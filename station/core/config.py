@@ -53,8 +53,8 @@ class VariableConfig:
     minimum: float | None = None
     maximum: float | None = None
     options: tuple[str, ...] = ()
-    evse_id: int | None = None
-    connector_id: int | None = None
+    evse: int | None = None
+    connector: int | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -250,7 +250,7 @@ class AuthorizationResult(Notice):
 
 @dataclass(frozen=True, slots=True)
 class VariableChanged(Notice):
-    """The CSMS set a variable. A write-only one comes without its value."""
+    """The CSMS set a variable, or TimeOffset made its transition. A write-only one comes without its value."""
 
     name: str
     value: str | None

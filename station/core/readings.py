@@ -1,6 +1,6 @@
 """What a meter reports."""
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 
 
 @dataclass(frozen=True, slots=True)
@@ -10,6 +10,7 @@ class Sample:
     measurand: str
     value: float
     unit: str
+    _: KW_ONLY
     phase: str | None = None
     location: str | None = None
 
@@ -31,4 +32,5 @@ class MeterReading:
     energy_wh: float
     """The register of imported active energy."""
     samples: tuple[Sample, ...] = ()
+    _: KW_ONLY
     signed: SignedData | None = None

@@ -3,7 +3,7 @@
 The core does no I/O and reads no clock, so the same inputs at the same times give the same effects.
 """
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from station.core.assembly import assemble
 from station.core.config import Capabilities, Config
@@ -14,7 +14,8 @@ from station.core.kernel import Driver, Kernel
 from station.core.kernel.entropy import Entropy
 
 
-class MachineState(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class MachineState:
     machine: str
     state: str
     evse: int | None
@@ -47,6 +48,10 @@ class Core:
     def next_timer(self) -> tuple[float, str] | None:
         """The earliest deadline, and the key to give to `TimerDue` then."""
         return min(((timer.deadline, key) for key, timer in self._kernel.timers.items()), default=None)
+
+    def timers(self) -> dict[str, float]:
+        """Every deadline, by its key."""
+        return {key: timer.deadline for key, timer in self._kernel.timers.items()}
 
     def machines(self) -> list[MachineState]:
         drivers = (block for block in self._kernel.blocks if isinstance(block, Driver))

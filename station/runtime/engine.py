@@ -86,6 +86,11 @@ class Engine:
         """Nothing is left to do until a timer is due or something happens. An attempt to connect does not count."""
         return not self._living or (self.life is not None and self.life.idle)
 
+    @property
+    def store_failure(self) -> str | None:
+        """Why nothing can be stored just now."""
+        return self.life.journal.failure if self.life else None
+
     def new_core(self) -> Core:
         return Core(self.config, self.capabilities)
 
@@ -276,7 +281,9 @@ class Engine:
                 self.changes.announce()
 
         def reached() -> bool:
-            return passed or bool(self._ready_life() and any(is_it(*each[:3]) for each in self.core.machines()))
+            return passed or bool(
+                self._ready_life() and any(is_it(m.machine, m.state, m.evse) for m in self.core.machines())
+            )
 
         unsubscribe = self.subscribers.add(Transition, watch)
         try:

@@ -59,12 +59,12 @@ def run_real(
     variables: Mapping[str, Value] | None = None,
     at_once: int = 48,
     on_result: Callable[[Result], object] | None = None,
-    watch: Callable[[Entry], object] | None = None,
+    _watch: Callable[[Entry], object] | None = None,
 ) -> list[Result]:
-    """Run cases over sockets, TLS and SQLite. `watch` sees each entry of the record as it is made."""
+    """Run cases over sockets, TLS and SQLite. `_watch`, for the demo, sees each entry as it is recorded."""
     from station.scenario.real_network import run_on_loopback
 
-    options = _Options(True, config, variables or {}, watch)
+    options = _Options(True, config, variables or {}, _watch)
 
     async def run_all() -> list[Result]:
         seats, door = asyncio.Semaphore(at_once), asyncio.Lock()

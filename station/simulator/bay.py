@@ -76,8 +76,9 @@ class Bay:
         samples = [Sample("Current.Offered", _tenths(offered / self._volt_phases()), "A")]
         for phase in _PHASES[: self.config.phases]:
             amperes = power / self._volt_phases() if phase in self._live_phases() else 0
-            samples.append(Sample("Current.Import", _tenths(amperes), "A", phase))
-            samples.append(Sample("Voltage", _tenths(self.config.voltage - amperes * _LINE_OHMS), "V", f"{phase}-N"))
+            samples.append(Sample("Current.Import", _tenths(amperes), "A", phase=phase))
+            volts = _tenths(self.config.voltage - amperes * _LINE_OHMS)
+            samples.append(Sample("Voltage", volts, "V", phase=f"{phase}-N"))
         return samples
 
     def _is_drawing(self) -> bool:

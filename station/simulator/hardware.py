@@ -118,14 +118,18 @@ class SimulatedHardware(Hardware):
     async def read_meter(self, evse: int) -> MeterReading:
         energy_wh = self._register(evse)
         self._record(evse, "read_meter", energy_wh=energy_wh)
-        samples = self._bays[evse].samples()
+        bay = self._bays[evse]
+        samples = bay.samples()
+        # Nothing runs between readings, so a full battery shows at the next one.
+        if bay.charge >= 1 and bay.ev_connected and not bay.suspended and self._attached:
+            await self.suspend(evse)
         return MeterReading(energy_wh, tuple(each for each in samples if each.measurand in self.measurands))
 
     async def read_signed_meter(self, evse: int, context: str) -> MeterReading:
         from station.simulator.signing_meter import sign_register
 
         reading = await self.read_meter(evse)
-        return MeterReading(reading.energy_wh, reading.samples, sign_register(evse, reading.energy_wh, context))
+        return MeterReading(reading.energy_wh, reading.samples, signed=sign_register(evse, reading.energy_wh, context))
 
     async def set_lock(self, evse: int, connector: int, locked: bool) -> bool:
         bay = self.bay(evse)

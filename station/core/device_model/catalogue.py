@@ -94,17 +94,17 @@ class Catalogue:
             self._add(Entry(declared, fitted, evse_id, connector_id, declared))
 
     def _add_own(self, own: VariableConfig, evses: tuple[EvseConfig, ...]) -> None:
-        label = _label(own.name, own.evse_id, own.connector_id)
+        label = _label(own.name, own.evse, own.connector)
         places = [(None, None), *_places("EVSE", evses), *_places("Connector", evses)]
-        if (own.evse_id, own.connector_id) not in places:
+        if (own.evse, own.connector) not in places:
             raise ValueError(f"{label}: the station has no such EVSE or connector")
-        if self.find(own.name, own.evse_id, own.connector_id):
+        if self.find(own.name, own.evse, own.connector):
             raise ValueError(f"{label} is declared already")
         try:
             variable = _declaration(own)
         except ValueError as error:
             raise ValueError(f"{label}: {error}") from None
-        self._add(Entry(variable, variable, own.evse_id, own.connector_id, label))
+        self._add(Entry(variable, variable, own.evse, own.connector, label))
 
     def _add(self, entry: Entry) -> None:
         parts = entry.declared.parts
@@ -136,6 +136,8 @@ def _places(component: str, evses: tuple[EvseConfig, ...]) -> list[tuple[int | N
         return [(evse_id, None) for evse_id in range(1, len(evses) + 1)]
     if component == "Connector":
         return [(evse_id, index + 1) for evse_id, evse in enumerate(evses, 1) for index in range(len(evse.connectors))]
+    if component == "ConnectorPlugRetentionLock":
+        return [place for place in _places("Connector", evses) if not evses[(place[0] or 0) - 1].fixed_cable]
     return [(None, None)]
 
 

@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_right
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from itertools import groupby
 
 from station.core.smart_charging.profile import exact
@@ -16,6 +16,7 @@ class Demand:
     evse: int
     maximum: float
     """What its rating and its own profiles allow."""
+    _: KW_ONLY
     minimum: float = 0
     """Less is of no use: 6 A for AC, or the profile's minChargingRate if that is more."""
     priority: int = 0

@@ -24,8 +24,8 @@ CONFIG = Config(
     password="the-factory-password",
     evses=(EvseConfig(), EvseConfig(connectors=("cType2", "cCCS2"))),
     own_variables=(
-        VariableConfig(name="Fan[Left].Percent", type="integer", evse_id=2),
-        VariableConfig(name="Fan[Left].Percent:Target", type="integer", value=40, mutability="ReadWrite", evse_id=2),
+        VariableConfig(name="Fan[Left].Percent", type="integer", evse=2),
+        VariableConfig(name="Fan[Left].Percent:Target", type="integer", value=40, mutability="ReadWrite", evse=2),
     ),
 )
 FAN = {"component": {"name": "fan", "instance": "left", "evse": {"id": 2}}, "variable": {"name": "Percent"}}

@@ -81,7 +81,7 @@ def test_a_feature_that_is_not_available_is_off():
         ("SampledDataCtrlr.SignReadings", "true", "does not have"),
         ("AlignedDataCtrlr.Measurands", "SoC", "expected one of Energy.Active.Import.Register"),
         ("EVSE.Available", "false", "works it out"),
-        ("no name", "1", "not a name"),
+        ("no.such name[", "1", "not a name"),
     ],
 )
 def test_a_setting_that_the_station_cannot_have_is_an_error(name, text, cause):
@@ -114,7 +114,7 @@ def test_a_bad_setting_from_a_file_names_the_cause(name, value, message):
     [
         ({"name": "Fan"}, "not a name"),
         ({"name": "txctrlr.txstartpoint"}, "declared already"),
-        ({"evse_id": 2}, "no such EVSE"),
+        ({"evse": 2}, "no such EVSE"),
         ({"type": "number"}, "data types"),
         ({"type": "OptionList"}, "take options"),
         ({"type": "OptionList", "options": ("a,b",)}, "no comma"),

@@ -6,7 +6,7 @@ from station import VariableConfig
 from station.scenario import variable
 from tests.support.scenarios import scenario
 
-SENSOR = VariableConfig(name="TemperatureSensor.Temperature", type="decimal", unit="Celsius", evse_id=1)
+SENSOR = VariableConfig(name="TemperatureSensor.Temperature", type="decimal", unit="Celsius", evse=1)
 
 
 @scenario(evses=2, connectors=2, hardware={"signed_meter": True})
