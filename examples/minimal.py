@@ -13,10 +13,10 @@ class Wallbox(Hardware):
 
 async def main():
     async with Station(load_config("station.toml"), Wallbox(), data_dir="data") as station:
-        await station.until("Booted")
+        await station.until("Booted", timeout=10)
         await station.plugged(1)
         await station.token_presented(1, "04A2B3C4")
-        await station.until("EnergyTransferStarted", 1)
+        await station.until("EnergyTransferStarted", 1, timeout=10)
         await station.unplugged(1)
         await station.delivered()
 

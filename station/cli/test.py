@@ -25,6 +25,10 @@ from station.scenario.loading import load_cases
 from station.scenario.settings import full_name
 
 _STYLES: dict[str, Style] = {"passed": "green", "failed": "red", "skipped": "yellow"}
+_NO_SCENARIOS = {
+    ".toml": "give a station's settings with --config",
+    ".txt": "play an action script with `ocpp-station run --script`",
+}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -85,11 +89,16 @@ def main(arguments: argparse.Namespace) -> int:
 def _select(words: list[str]) -> list[Case]:
     chosen: dict[tuple[str, str], Case] = {}
     for word in words or ["*"]:
+        if hint := _NO_SCENARIOS.get(Path(word).suffix.lower()):
+            raise InputError(f"{word} is no Python file; {hint}")
         if word.endswith(".py") or Path(word).is_file():
             chosen |= {(word, case.id): case for case in load_cases(Path(word))}
             continue
         bundled = bundled_cases()
-        if not (ids := [id_ for id_ in bundled if fnmatchcase(id_.upper(), word.upper())]):
+        globs = word.upper(), f"{word.upper()}_CS"
+        if not (ids := [id_ for id_ in bundled if any(fnmatchcase(id_.upper(), glob) for glob in globs)]):
+            if Path(word).is_dir():
+                raise InputError(f"{word} is a folder; name its scenario files, as in {Path(word) / '*.py'}")
             hint = suggestion(word, bundled)
             hint = f"{hint} " if hint.endswith("?") else ""
             raise InputError(f"no case matches {word!r}; {hint}`ocpp-station test --list` names them all")

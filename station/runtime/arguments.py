@@ -1,11 +1,13 @@
 """Checks on what a host passes in. The core trusts its inputs, so mistakes are turned away here."""
 
+import inspect
 import json
 from collections.abc import Iterable
 from typing import Any
 
 from statemachines.machines import TABLES
 from station.core.config import Config
+from station.core.device_model.variables import MEASURANDS
 from station.core.inputs import (
     ExternalLimitCleared,
     ExternalLimitSet,
@@ -20,10 +22,33 @@ from station.core.inputs import (
 from station.core.smart_charging.composite import MAX_PERIODS
 from station.core.step import MachineState
 from station.ocpp.limits import MAX_DEPTH, MAX_FRAME_BYTES, MAX_INTEGER
+from station.runtime.hardware import Hardware, supplies
 from station.runtime.user_files import suggestion
 
 TOKEN_TYPES = ("Central", "eMAID", "ISO14443", "ISO15693", "KeyCode", "Local", "MacAddress", "NoAuthorization")
 MAX_TOKEN_LENGTH = 36
+
+
+def check_hardware(hardware: Hardware) -> None:
+    """A method that cannot be called would otherwise be found in the field, as a fault."""
+    if not isinstance(hardware, Hardware):
+        raise TypeError(f"hardware must be an instance of a subclass of Hardware, not {hardware!r}")
+    owner = type(hardware).__name__
+    for name, declared in vars(Hardware).items():
+        if inspect.isfunction(declared) and supplies(hardware, name):
+            parameters = declared.__code__.co_varnames[: declared.__code__.co_argcount]
+            if not _takes(getattr(hardware, name), len(parameters) - 1):
+                raise TypeError(f"{owner}.{name} must take ({', '.join(parameters)})")
+    for name in ("timeout", "install_timeout"):
+        if not isinstance(seconds := getattr(hardware, name), int | float) or not seconds > 0:
+            raise ValueError(f"{owner}.{name} must be a number of seconds above 0, not {seconds!r}")
+    for name in ("measurands", "interfaces"):
+        if isinstance(getattr(hardware, name), str):
+            raise TypeError(f"{owner}.{name} must be a tuple of names; one alone needs a comma after it")
+    for measurand in hardware.measurands:
+        if measurand not in MEASURANDS:
+            hint = suggestion(str(measurand), MEASURANDS)
+            raise ValueError(f"{owner}.measurands: there is no measurand {measurand!r}; {hint}")
 
 
 def check_report(config: Config, report: Input) -> None:
@@ -75,6 +100,8 @@ def as_json(data: Any) -> Any:
 
 
 def machines_with_state(state: str, machine: str | None) -> frozenset[str]:
+    if not isinstance(state, str):
+        raise TypeError(f'The state comes first, by its name, as in until("Authorized", 1); not {state!r}')
     tables = [table for table in TABLES if machine in (None, table.name)]
     if not tables:
         raise ValueError(f"There is no machine {machine!r}; {suggestion(str(machine), [t.name for t in TABLES])}")
@@ -96,6 +123,16 @@ def one_machine(machines: list[MachineState], name: str, evse: int | None, conne
     if len(found) > 1:
         raise ValueError(f"There are {len(found)} machines {name!r}; name the {'connector' if evse else 'EVSE'}")
     return found[0]
+
+
+def _takes(function: Any, count: int) -> bool:
+    try:
+        inspect.signature(function, follow_wrapped=False).bind(*range(count))
+    except TypeError:
+        return False
+    except ValueError:  # a function written in C may not tell
+        pass
+    return True
 
 
 def _members(value: Any) -> Iterable[Any]:

@@ -1,11 +1,12 @@
 """What makes a `Config` usable, whether it came from a file or from Python. Messages use the file's keys."""
 
 import re
+import sys
 from functools import lru_cache
 from typing import Final, TypeVar
 from urllib.parse import urlsplit
 
-from station.core.config import CertificateConfig, Config, EvseConfig, NetworkConfig
+from station.core.config import CertificateConfig, Config, EvseConfig, NetworkConfig, VariableConfig
 from station.runtime.user_files import InputError, suggestion
 
 SLOTS: Final = range(1, 5)
@@ -50,6 +51,8 @@ def check_config(config: Config) -> None:
         if slots.setdefault(network.slot, number) != number:
             raise ConfigError(f"network[{number}].slot: {network.slot} is taken by network[{slots[network.slot]}]")
     _check_certificates(config.certificates)
+    if config.own_variables:
+        _items("own_variables", config.own_variables, VariableConfig, sys.maxsize)
 
 
 def cautions(config: Config) -> list[str]:

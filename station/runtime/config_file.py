@@ -55,6 +55,8 @@ def load_with(
         config = _config(Table(document, "", (*_KEYS, "max_current")), path.parent if path else Path())
         check_config(config)
     except InputError as error:
+        if url is not None and str(error).startswith("network[1].url: "):  # the file is not to blame
+            raise ConfigError(str(error).replace("network[1].url", "the URL", 1)) from None
         raise ConfigError(f"{path}: {error}" if path else str(error)) from None
     return config
 

@@ -23,17 +23,20 @@ def describe(error: BaseException) -> str:
 class Log:
     """One station's log. Its records carry the attribute `identity`. `keep` gets every level and message."""
 
-    __slots__ = ("_identity", "_keep")
+    __slots__ = ("_identity", "_keep", "last_warning")
 
     def __init__(self, identity: str, keep: Callable[[str, str], object] | None = None) -> None:
         self._identity = identity
         self._keep = keep
+        self.last_warning = ""
 
     @property
     def debugging(self) -> bool:
         return _logger.isEnabledFor(logging.DEBUG)
 
     def write(self, level: str, message: str, error: BaseException | None = None) -> None:
+        if level in ("warning", "error"):
+            self.last_warning = printable(message)
         if self._keep:
             self._keep(level, message)
         if _logger.isEnabledFor(_LEVELS[level]):

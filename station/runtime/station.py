@@ -34,7 +34,7 @@ class Station:
 
     `data_dir` keeps what must survive a power cut. With None, all is kept in memory and lost with the process.
     `key_store` keeps the private keys elsewhere. `forget` names settings whose stored values are dropped at the start,
-    so that the config's apply again: variables, `password` or `network`.
+    so that the config's apply again: variables, `password`, `network` or `certificates`.
 
     Use a station from its event loop alone; `BlockingStation` serves threads.
     """
@@ -49,8 +49,9 @@ class Station:
         forget: Iterable[str] = (),
         _ports: Ports | None = None,
     ) -> None:
-        if not isinstance(hardware, Hardware):
-            raise TypeError(f"hardware must be an instance of a subclass of Hardware, not {hardware!r}")
+        if not isinstance(config, Config):
+            raise TypeError(f"config must be a Config, as load_config(path) gives, not {type(config).__name__}")
+        arguments.check_hardware(hardware)
         directory = None if data_dir is None else Path(data_dir).expanduser().absolute()
         names = (forget,) if isinstance(forget, str) else tuple(forget or ())
         self._engine = Engine(config, hardware, directory, key_store, names, _ports or Ports())
@@ -153,7 +154,12 @@ class Station:
         machines = arguments.machines_with_state(state, machine)
         if evse is not None:
             arguments.check_evse(self.config, evse)
-        with within(timeout, f"the state {state}"):
+
+        def instead() -> list[str]:
+            awaited = (each for each in self.machines() if each.machine in machines and evse in (None, each.evse))
+            return self._circumstances(awaited)
+
+        with within(timeout, f"the state {state}", instead):
             await self._engine.until(state, machines, evse)
 
     def subscribe(self, kind: type[Event], callback: Callable[[Event], object]) -> Callable[[], None]:
@@ -175,7 +181,7 @@ class Station:
     ) -> None:
         """Set and store a variable. One that is read-only to the CSMS is kept in memory alone, as reports are."""
         await self._engine.report(inputs.VariableWritten(name, format_value(value), evse, connector))
-        if self._engine.life and (failure := self._engine.life.journal.failure):
+        if failure := self._engine.store_failure:
             raise StoreError(f"{name} is set, but not stored yet: {failure}")
 
     # External limits, from an energy manager or a grid operator
@@ -207,7 +213,7 @@ class Station:
 
     async def delivered(self, *, timeout: float | None = None) -> None:
         """Wait until the backlog is empty."""
-        with within(timeout, "the backlog to be delivered"):
+        with within(timeout, "the backlog to be delivered", self._circumstances):
             await self._engine.delivered()
 
     async def data_transfer(
@@ -222,6 +228,14 @@ class Station:
         """Answer the CSMS's DataTransfer with `handler(data)`, which returns the data for Accepted, or a result."""
         arguments.check_data_transfer(vendor_id, message_id, None)
         self._engine.data_transfers.register(vendor_id, message_id, handler)
+
+    def _circumstances(self, machines: Iterable[MachineState] = ()) -> list[str]:
+        """For a wait that ran out. A host that has not set up logging learns the cause from nothing else."""
+        link = (each for each in self.machines() if each.machine == "connection")
+        facts = list(dict.fromkeys(f"{each.machine} is {each.state}" for each in (*machines, *link)))
+        if warning := self._engine.log.last_warning:
+            facts.append(f"the last warning was: {warning}")
+        return facts
 
 
 def engine_of(station: Station) -> Engine:

@@ -27,11 +27,11 @@ class Changes:
 
 
 @contextmanager
-def within(seconds: float | None, awaited: str) -> Iterator[None]:
+def within(seconds: float | None, awaited: str, instead: Callable[[], list[str]] = list) -> Iterator[None]:
     with anyio.move_on_after(seconds) as scope:
         yield
     if scope.cancelled_caught:
-        raise TimeoutError(f"Waited {seconds:g} s for {awaited}")
+        raise TimeoutError("; ".join([f"Waited {seconds:g} s for {awaited}", *instead()]))
 
 
 def sole(error: BaseException) -> BaseException:

@@ -30,7 +30,8 @@ def test_each_command_has_help(command, capsys):
         (["rnu"], "did you mean run?"),
         (["run"], "there is no station.toml here"),
         (["run", "none.toml"], "none.toml: cannot be read"),
-        (["run", "--url", "http://h", "--id", "A"], "must begin with ws://"),
+        (["run", "--url", "http://h", "--id", "A"], "the URL: must begin with ws://"),
+        (["run", "ws://csms.example.test/ocpp"], "give a URL as --url"),
         (["run", "--url", "ws://127.0.0.1:1", "--id", "A", "--script", "."], "cannot be read"),
     ],
 )

@@ -69,7 +69,7 @@ def test_a_sweep_runs_once_with_the_users_own_setting(capsys):
 
 
 def test_list_takes_ids_and_globs(capsys):
-    assert main(["test", "--list", "tc_b_5[12]*", "TC_B_51_CS"]) == 0
+    assert main(["test", "--list", "tc_b_5[12]*", "TC_B_51_CS", "TC_B_52"]) == 0
     assert [line.split()[0] for line in capsys.readouterr().out.splitlines()] == ["TC_B_51_CS", "TC_B_52_CS"]
 
 
@@ -78,6 +78,9 @@ def test_list_takes_ids_and_globs(capsys):
     [
         (["TC_Z_99"], "", "no case matches 'TC_Z_99'"),
         (["missing.py"], "", "missing.py"),
+        (["station.toml"], "", "with --config"),
+        (["session.txt"], "", "run --script"),
+        (["."], "", "is a folder"),
         (["x.py"], "def (", "x.py, line 1"),
         (["x.py"], "\nimport nonsense", "x.py, line 2: ModuleNotFoundError"),
         (["x.py"], "", "has no scenario"),

@@ -55,7 +55,7 @@ class DeviceModel:
 
     def entry(self, name: str, evse_id: int | None = None, connector_id: int | None = None) -> Entry:
         """Raises ValueError, with the nearest name, when the station has no such variable."""
-        if entry := self.catalogue.find(name, evse_id, connector_id):
+        if "." in name and (entry := self.catalogue.find(name, evse_id, connector_id)):
             return entry
         names = {lower: entries[0].declared.name for lower, entries in self.catalogue.by_name.items()}
         if name.lower() in names:
