@@ -20,6 +20,7 @@ COMMANDS: Final = {
     "init": "write a commented station.toml",
     "run": "run a station on simulated hardware against any CSMS",
     "test": "run the bundled Part 6 cases, or your own scenarios",
+    "verify": "check the tables, and search the core's states for a broken invariant",
     "diagrams": "draw the machines, and build the review site",
     "replay": "run a recorded trace through the core again, and draw it",
     "fleet": "run many stations in one process against any CSMS",

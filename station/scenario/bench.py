@@ -19,7 +19,7 @@ from station.core.config import Config
 from station.core.effects import Effect, Transition
 from station.core.inputs import Input
 from station.runtime.keys import Keys, MemoryKeyStore
-from station.runtime.ports import Connector, Ports
+from station.runtime.ports import Connector, Observer, Ports
 from station.runtime.station import Station, engine_of
 from station.runtime.store.memory import MemoryStore
 from station.scenario.csms import LATENCY, Csms
@@ -65,6 +65,8 @@ class Bench:
         self.attempts: list[Attempt] = []
         self.clock_offset = timedelta()
         """How wrong the station's own clock is."""
+        self.observers: list[Observer] = [self._stepped]
+        """Given to the station at each `power_on`."""
         self._journal = journal
         self._folders = resources.enter_context(ExitStack())
         self._running: tuple[Station, anyio.CancelScope, asyncio.Task[None]] | None = None
@@ -121,7 +123,7 @@ class Bench:
         if self._running is not None:
             raise RuntimeError("the station is on already")
         station = Station(self.config, self.hardware, data_dir=self._data_dir, _ports=self.ports)
-        engine_of(station).observers.append(self._stepped)
+        engine_of(station).observers += self.observers
         await self.hardware.attach(station)
         self.csms.boot_due = True
         mains, started = anyio.CancelScope(), asyncio.Event()
