@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: fuzz conformance demo test lint pytest cases verify diagrams site mutate wheel
+.PHONY: soak fuzz conformance demo test lint pytest cases verify diagrams site mutate wheel
 
 demo: $(VENV)/.base
 	$(BIN)/ocpp-station demo
@@ -30,6 +30,9 @@ mutate: $(VENV)/.dev
 	@$(BIN)/python -m tools.mutate $(MACHINES)
 
 FUZZ_SECONDS ?= 20
+soak: $(VENV)/.dev
+	SOAK=1 $(BIN)/pytest -q -s tests/reliability
+
 fuzz: $(VENV)/.dev
 	FUZZ_SECONDS=$(FUZZ_SECONDS) $(BIN)/pytest -q -n auto tests/fuzz
 

@@ -2,7 +2,6 @@
 
 import gc
 import json
-import logging
 import sys
 import time
 from contextlib import asynccontextmanager
@@ -159,14 +158,6 @@ async def outage(days, most_queued, directory):
     assert csms.ended == figures.sessions
     figures.made, figures.delivered = csms.events + csms.gaps, csms.events
     return figures
-
-
-@pytest.fixture
-def unlogged():
-    """pytest would keep every line."""
-    logging.disable()
-    yield
-    logging.disable(logging.NOTSET)
 
 
 @pytest.mark.parametrize(("days", "most_queued"), size([THINNED], [THINNED, (3, 100_000)]))
