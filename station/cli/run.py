@@ -18,12 +18,12 @@ from station.core.config import Config
 from station.runtime.config_check import ConfigError, cautions
 from station.runtime.config_file import load_with
 from station.runtime.errors import StoreError
-from station.runtime.station import Station
+from station.runtime.station import Station, engine_of
 from station.runtime.user_files import InputError
 from station.simulator.actions import Action, parse_action, read_script
 from station.simulator.hardware import SimulatedHardware
 from station.simulator.meter_file import FILE_NAME as METER_FILE
-from station.simulator.player import ActionFailed, Player
+from station.simulator.player import ActionFailed, Player, changes_station
 
 DEFAULT_CONFIG: Final = Path("station.toml")
 
@@ -71,6 +71,8 @@ def main(arguments: Namespace) -> int:
 
 
 def _config_path(arguments: Namespace) -> Path | None:
+    if str(arguments.config).lower().startswith(("ws:", "wss:", "http:", "https:")):
+        raise InputError("CONFIG is a file; give a URL as --url URL, with --id IDENTITY if there is no file")
     if arguments.config or (arguments.url is not None and arguments.identity is not None):
         return cast(Path | None, arguments.config)
     if not DEFAULT_CONFIG.exists():
@@ -156,4 +158,7 @@ class _Run:
             self._output.status(self._station.machines())
         elif action.verb == "help":
             self._output.help()
-        self._output.action(action.line)
+        if changes_station(action) and (failure := engine_of(self._station).store_failure):
+            self._output.error(f"{action.line.strip()}: taken, but nothing can be stored: {failure}")
+        else:
+            self._output.action(action.line)

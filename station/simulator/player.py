@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from station.runtime.events import Transition
     from station.simulator.hardware import SimulatedHardware
 
-__all__ = ["ActionFailed", "Player"]
+__all__ = ["ActionFailed", "Player", "changes_station"]
 
 DELIVERY_TIMEOUT: Final = 30.0
 
@@ -157,6 +157,10 @@ class Player:
         else:
             instead = "no message was sent or received"
         raise ActionFailed(f"no such message within {timeout:g} s; {instead}")
+
+
+def changes_station(action: Action) -> bool:
+    return action.verb not in _WAITING | _FOR_THE_CALLER
 
 
 def machine_name(of: MachineState | Transition) -> str:
