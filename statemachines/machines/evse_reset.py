@@ -1,6 +1,6 @@
 """A reset of one EVSE. The link and the other EVSEs carry on."""
 
-from statemachines import ALWAYS, ANY, STAY, Effect, Event, Fact, Ignore, Row, State, Table
+from statemachines import ALWAYS, ANY, STAY, Broadcast, Effect, Event, Fact, Ignore, Row, State, Table
 from statemachines.machines.signals import Signal
 
 
@@ -27,12 +27,14 @@ class Do(Effect):
 
 
 REQUEST = (E.immediate, E.on_idle)
+END_ALL: list[Effect | Broadcast] = [Do.accept, Signal.reset_immediately]
+"""Also on an idle EVSE, where an authorization may wait for its vehicle."""
 
 # fmt: off
 EVSE_RESET = Table(name="evse_reset", per="EVSE", initial=S.Running, about="Resets one EVSE, once its transaction has ended.", lines=[
     #   from            on                when                 to              do                                     per
-    Row(ANY,            REQUEST,          F.allowed & ~F.busy, S.Running,      [Do.accept, Do.reset_hardware],        "B11.FR.08"),
-    Row(ANY,            E.immediate,      F.allowed & F.busy,  S.AwaitingIdle, [Do.accept, Signal.reset_immediately], "B12.FR.02 B12.FR.08"),
+    Row(ANY,            REQUEST,          F.allowed & ~F.busy, S.Running,      [*END_ALL, Do.reset_hardware],         "B11.FR.08"),
+    Row(ANY,            E.immediate,      F.allowed & F.busy,  S.AwaitingIdle, END_ALL,                               "B12.FR.02 B12.FR.08"),
     Row(ANY,            E.on_idle,        F.allowed & F.busy,  S.AwaitingIdle, [Do.schedule],                         "B12.FR.01"),
     Row(ANY,            REQUEST,          ~F.allowed,          STAY,           [Do.refuse],                           "B11.FR.09 B12.FR.09"),
     Row(S.AwaitingIdle, Signal.evse_idle, ALWAYS,              S.Running,      [Do.reset_hardware],                   "B12.FR.07 B12.FR.08"),

@@ -169,6 +169,14 @@ async def test_an_idle_evse_is_reset_alone_and_once(s):
     assert resets(s) == [0, 1]
 
 
+@scenario(variants=EITHER)
+async def test_the_reset_of_an_idle_evse_ends_an_authorization_that_waits_for_its_vehicle(s):
+    await s.evse(1).present()
+    await s.call("Reset", s.values | {"evseId": 1}, "Accepted")
+    await s.evse(1).plug()
+    assert not s.evse(1).commands("power_on")
+
+
 @scenario(evses=2)
 async def test_an_immediate_reset_of_an_evse_ends_only_its_transaction(s):
     await s.reach(EnergyTransferStarted, 1)
@@ -178,7 +186,9 @@ async def test_an_immediate_reset_of_an_evse_ends_only_its_transaction(s):
     await expect_no_boot(s)
     await s.evse(1).expect_power()
     assert resets(s) == [0, 1] and s.evse(1).in_transaction
-    assert [each.command for each in s.evse(2).commands() if each.command in ("power_off", "reset")][-1] == "reset"
+    commands = [each.command for each in s.evse(2).commands()]
+    assert "read_meter" not in commands[commands.index("reset") :]  # the bill must not depend on a meter being reset
+    assert [each for each in commands if each in ("power_off", "reset")][-1] == "reset"
 
 
 @scenario(evses=2)
