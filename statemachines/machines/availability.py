@@ -40,11 +40,11 @@ OUT = (S.Unavailable, S.Faulted)
 AVAILABILITY = Table(name="availability", per="connector", initial=S.Available, about="Keeps a connector's status, and reports each change.", lines=[
     #   from                                              on      when                       to                      do                        per
     Row((S.Available, S.Reserved, *OUT),                  CHANGE, TAKEN,                     S.Occupied,             REPORT,                   "G01.FR.03 G01.FR.06"),
-    Row((*IN_USE, S.Reserved, *OUT),                      CHANGE, FREE,                      S.Available,            REPORT,                   "G01.FR.04 G03.FR.07"),
-    Row((S.Available, *IN_USE, *OUT),                     CHANGE, BOOKED,                    S.Reserved,             REPORT,                   "H01.FR.23"),
+    Row((*IN_USE, S.Reserved, *OUT),                      CHANGE, FREE,                      S.Available,            REPORT,                   "G01.FR.04 G03.FR.07 H02.FR.04 H03.FR.10 H04.FR.03"),
+    Row((S.Available, *IN_USE, *OUT),                     CHANGE, BOOKED,                    S.Reserved,             REPORT,                   "H01.FR.20 H01.FR.23 H01.FR.24"),
     Row(S.Occupied,                                       CHANGE, CLOSING,                   S.UnavailableScheduled, [],                       "G03.FR.05 G04.FR.06"),
     Row(S.Available,                                      CHANGE, CLOSING,                   S.UnavailableScheduled, REPORT,                   "G01.FR.03 G03.FR.05"),
-    Row(S.UnavailableScheduled,                           CHANGE, TAKEN,                     S.Occupied,             [],                       "G03.FR.07"),
+    Row(S.UnavailableScheduled,                           CHANGE, TAKEN,                     S.Occupied,             [],                       "G03.FR.03"),
     Row(IN_USE,                                           CHANGE, CLOSED & ~(F.busy & F.cable), S.Unavailable,       REPORT,                   "G01.FR.05 G03.FR.05"),
     Row(S.Available,                                      CHANGE, CLOSED & ~F.busy,          S.Unavailable,          REPORT,                   "G03.FR.04 G04.FR.07"),
     Row((S.Reserved, S.Faulted),                          CHANGE, CLOSED,                    S.Unavailable,          REPORT,                   "G03.FR.06 H01.FR.17"),

@@ -35,7 +35,10 @@ class F(Fact):
 
 class Do(Effect):
     started = "queue TransactionEvent(Started)"
+    started_by_state = "queue TransactionEvent(Started) with the trigger ChargingStateChanged, as Part 6 has it"
     updated = "queue TransactionEvent(Updated), with this event as its trigger"
+    updated_token = "queue TransactionEvent(Updated), naming the token, the remote start and the reservation"
+    updated_state = "queue TransactionEvent(Updated) with this trigger, naming the chargingState"
     state_changed = "queue TransactionEvent(Updated) for the new chargingState"
     ended = "queue TransactionEvent(Ended)"
     ended_by_power_loss = "queue TransactionEvent(Ended) with the last stored meter value"
@@ -69,11 +72,11 @@ TRANSACTION = Table(name="transaction", per="EVSE", initial=S.NoTransaction, abo
     Row(S.NoTransaction,                          BEFORE_CABLE,                F.starts_here & ~F.connected,   S.Idle,          START,                           "E01.FR.01 E01.FR.03"),
     Row(S.NoTransaction,                          BEFORE_CABLE,                F.starts_here & F.connected,    S.EVConnected,   START,                           "E01.FR.03 E01.FR.04 E01.FR.05"),
     Row(S.NoTransaction,                          Signal.ev_connected,         F.starts_here,                  S.EVConnected,   START,                           "E01.FR.02"),
-    Row(S.NoTransaction,                          Signal.ev_connected,         ~F.starts_here & F.closes_path, S.SuspendedEVSE, START,                           "E01.FR.05"),
+    Row(S.NoTransaction,                          Signal.ev_connected,         ~F.starts_here & F.closes_path, S.SuspendedEVSE, [Do.started_by_state],           "E01.FR.05"),
     Row(S.NoTransaction,                          Signal.charging,             ALWAYS,                         S.Charging,      START,                           "E01.FR.06"),
     Row(S.NoTransaction,                          E.found_open,                ALWAYS,                         STAY,            [Do.ended_by_power_loss],        "E06.FR.16"),
-    Row(S.Idle,                                   Signal.ev_connected,         ALWAYS,                         S.EVConnected,   [Do.updated],                    "E01.FR.16 E03.FR.12"),
-    Row(OPEN,                                     Signal.authorized,           ALWAYS,                         STAY,            [Do.updated],                    "E02.FR.20 F01.FR.19"),
+    Row(S.Idle,                                   Signal.ev_connected,         ALWAYS,                         S.EVConnected,   [Do.updated_state],              "E01.FR.16 E03.FR.12"),
+    Row(OPEN,                                     Signal.authorized,           ALWAYS,                         STAY,            [Do.updated_token],              "E02.FR.20 F01.FR.19"),
     Row(OPEN,                                     NEWS,                        ALWAYS,                         STAY,            [Do.updated],                    "E02.FR.17 K11.FR.04"),
     Row((S.EVConnected, *SUSPENDED),              Signal.charging,             ALWAYS,                         S.Charging,      [Do.state_changed],              "E01.FR.18"),
     Row((S.EVConnected, S.SuspendedEVSE),         Signal.suspended_by_ev,      ALWAYS,                         S.SuspendedEV,   [Do.state_changed],              "E01.FR.19"),
@@ -85,16 +88,16 @@ TRANSACTION = Table(name="transaction", per="EVSE", initial=S.NoTransaction, abo
     Row(POWERED,                                  STOP_ASKED,                  ~ENDS_WHEN_ASKED,               S.EVConnected,   [Do.updated, Do.state_changed],  "E07.FR.02 F03.FR.02"),
     Row(UNPOWERED,                                STOP_ASKED,                  ~ENDS_WHEN_ASKED,               STAY,            [Do.updated],                    "E07.FR.02 F03.FR.02"),
     Row(OPEN,                                     Signal.deauthorized,         F.stops_on_deauth,              S.NoTransaction, END,                             "E05.FR.10 E06.FR.04"),
-    Row(POWERED,                                  Signal.deauthorized,         ~F.stops_on_deauth,             S.EVConnected,   [Do.updated],                    "E05.FR.09"),
-    Row(UNPOWERED,                                Signal.deauthorized,         ~F.stops_on_deauth,             STAY,            [Do.updated],                    "E05.FR.09"),
+    Row(POWERED,                                  Signal.deauthorized,         ~F.stops_on_deauth,             S.EVConnected,   [Do.updated_state],              "E05.FR.09"),
+    Row(UNPOWERED,                                Signal.deauthorized,         ~F.stops_on_deauth,             STAY,            [Do.updated_state],              "E05.FR.09"),
     Row(S.Idle,                                   Signal.connect_timed_out,    ENDS_ON_TIMEOUT,                S.NoTransaction, END,                             "E03.FR.05 F02.FR.07"),
     Row(S.Idle,                                   Signal.connect_timed_out,    ~ENDS_ON_TIMEOUT,               STAY,            [Do.updated],                    "E03.FR.15 F02.FR.08"),
     Row(S.Charging,                               Signal.ev_disconnected,      ENDS_ON_UNPLUG,                 S.NoTransaction, END,                             "E06.FR.02 E06.FR.07"),
-    Row(S.Charging,                               Signal.ev_disconnected,      ~ENDS_ON_UNPLUG,                S.Idle,          [Do.updated],                    "E10"),
+    Row(S.Charging,                               Signal.ev_disconnected,      ~ENDS_ON_UNPLUG,                S.Idle,          [Do.updated_state],              "E10"),
     Row((S.EVConnected, *SUSPENDED),              Signal.ev_disconnected,      F.stops_on_unplug,              S.NoTransaction, END,                             "E06.FR.02 E06.FR.06"),
-    Row((S.EVConnected, *SUSPENDED),              Signal.ev_disconnected,      ~F.stops_on_unplug,             S.Idle,          [Do.updated],                    "E10"),
+    Row((S.EVConnected, *SUSPENDED),              Signal.ev_disconnected,      ~F.stops_on_unplug,             S.Idle,          [Do.updated_state],              "E10"),
     Row(OPEN,                                     Signal.unplugged_in_session, ENDS_ON_BOTH,                   S.NoTransaction, END,                             "E06.FR.06 E09.FR.01"),
-    Row(OPEN,                                     Signal.unplugged_in_session, ~ENDS_ON_BOTH,                  S.Idle,          [Do.updated],                    "E09.FR.01"),
+    Row(OPEN,                                     Signal.unplugged_in_session, ~ENDS_ON_BOTH,                  S.Idle,          [Do.updated_state],              "E09.FR.01"),
     Row(OPEN,                                     Signal.vehicle_left,         F.stops_on_leaving,             S.NoTransaction, END,                             "E06.FR.01"),
     Row(OPEN,                                     ABORTS,                      ALWAYS,                         S.NoTransaction, END,                             "B12.FR.02 E06.FR.16"),
     Ignore(S.NoTransaction, BEFORE_CABLE, ~F.starts_here,                        why="not a start point"),

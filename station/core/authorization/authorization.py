@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import TYPE_CHECKING
 
-from statemachines.machines.authorization import AUTHORIZATION, READY, E
+from statemachines.machines.authorization import AUTHORIZATION, E
 from statemachines.machines.signals import Signal
+from station.core.authorization.key_codes import KeyCodeBackOff
 from station.core.authorization.tokens import Claim, TokenInfo, group_key, token_key
 from station.core.charging.hooks import Hook
 from station.core.device_model import variables as v
@@ -33,7 +35,9 @@ class Authorization(Driver):
         self._csms = csms
         self._known = known
         self._checked: Claim | None = None
+        self._held_back: Claim | None = None
         self._last_granted: Claim | None = None
+        self._back_off = KeyCodeBackOff(evse.kernel.clock)
         self.stopped_with: m.IdToken | None = None
 
     @property
@@ -48,8 +52,19 @@ class Authorization(Driver):
 
     @takes(TokenPresented)
     def present(self, presented: TokenPresented) -> None:
-        claim = Claim(m.IdToken.from_wire({"idToken": presented.token, "type": presented.type}))
-        self.post(E.holder_presented if self.holder and self.holder.key == claim.key else E.presented, claim)
+        token = m.IdToken.from_wire({"idToken": presented.token, "type": presented.type})
+        self._present(Claim(token, came_to_stop=self._evse.session.is_authorized))
+
+    def _present(self, claim: Claim) -> None:
+        if claim.token.type == "KeyCode" and self._back_off.is_waiting:
+            self.post(E.code_too_soon, claim)
+        else:
+            self.post(E.holder_presented if self.holder and self.holder.key == claim.key else E.presented, claim)
+
+    def _present_held_back(self) -> None:
+        claim, self._held_back = self._held_back, None
+        if claim:
+            self._present(claim)
 
     @takes(TransactionsChosen)
     def choose(self, chosen: TransactionsChosen) -> None:
@@ -61,7 +76,15 @@ class Authorization(Driver):
     def would_take(self, request: m.RequestStartTransactionRequest) -> bool:
         claim = Claim.of_request(request)
         claim.info = self._known.find(claim.key)[0] if claim.requested_group is None else None
-        return self.state in READY and self._csms.online and self._admits(claim) and not self._profile_problem(request)
+        transaction = self._evse.transaction.open
+        authorized_before = transaction and transaction.token_key and self._evse.bay.cable_in  # F01.FR.24
+        another_waits = self._checked and self._checked.is_remote
+        return (
+            self._csms.online
+            and not (authorized_before or another_waits)
+            and self._admits(claim)
+            and not self._profile_problem(request)
+        )
 
     @answered("TransactionEvent")
     def take_verdict(self, request: m.TransactionEventRequest, response: m.TransactionEventResponse) -> None:
@@ -78,16 +101,20 @@ class Authorization(Driver):
                 self._tell(holder, self._refusal(holder))
                 self.kernel.broadcast(Signal.token_invalid, self.evse_id)
 
-    def _take_response(self, response: m.AuthorizeResponse | None) -> None:
+    def _take_response(self, claim: Claim, response: m.AuthorizeResponse | None) -> None:
+        self.kernel.when_settled(self._present_held_back)
+        if claim is not self._checked:  # a remote start took its place
+            return
         if response is None:
             self.post(E.no_answer)
         else:
             self.post(E.accepted if response.id_token_info.status == "Accepted" else E.refused, response.id_token_info)
 
     def _admits(self, claim: Claim) -> bool:
-        transaction = self._evse.transaction.open
+        transaction, holder = self._evse.transaction.open, self.holder
         return (
             self._evse.session.takes_token
+            and (holder is None or holder.key == claim.key or not self._evse.lock.is_kept_from_strangers)
             and self._evse.in_service
             and (transaction is None or transaction.token_key in (None, claim.key))
             and not any(self.kernel.dispatch(Hook.excludes, self.evse_id, claim, evse_id=self.evse_id))
@@ -115,6 +142,8 @@ class Authorization(Driver):
         token = "****" if claim.token.type == "KeyCode" else claim.token.id_token
         self.emit(AuthorizationResult(self._evse.id, token, claim.token.type, status, claim.source))
         self._evse.show("accepted" if status == "Accepted" else "refused")
+        if status == "Accepted" and claim.token.type == "KeyCode":
+            self._back_off.note_right()
 
     def _stop(self, evse_ids: tuple[int, ...] | range) -> None:
         self._tell(self._claim, "Accepted")
@@ -158,7 +187,7 @@ class Authorization(Driver):
         return not self.value(v.DisableRemoteAuthorization) and not (refused and self.value(switch))
 
     def trusts_offline(self) -> bool:
-        return self.value(v.LocalAuthorizeOffline) or self.same_group()
+        return self.value(v.LocalAuthorizeOffline) or self.admits_unknown() or self.same_group()
 
     def admits_unknown(self) -> bool:
         return self.value(v.OfflineTxForUnknownIdEnabled)
@@ -177,6 +206,7 @@ class Authorization(Driver):
         claim = self._claim
         return (
             (claim.info is None or claim.info.allows(self._evse.id))
+            and not claim.came_to_stop
             and not self._is_master_pass(claim)
             and self._admits(claim)
         )
@@ -189,6 +219,7 @@ class Authorization(Driver):
             m.RequestStartTransactionResponse(status="Accepted", transaction_id=transaction.id if transaction else None)
         )
         claim = Claim.of_request(self.given)
+        self._held_back = None
         claim.requested_group = claim.requested_group or (self._known.find(claim.key)[0] or TokenInfo("Unknown")).group
         self.post(E.presented, claim)
 
@@ -201,6 +232,13 @@ class Authorization(Driver):
         self.cancel(E.nothing_chosen)
         self._checked = self.given
 
+    def hold_back(self) -> None:
+        if self.given.key != self._claim.key:
+            self._held_back = self.given
+
+    def turn_away(self) -> None:
+        self._tell(self.given, "NotAtThisTime")
+
     def take_free_token(self) -> None:
         self._checked = Claim(m.IdToken(id_token="", type="NoAuthorization"))
 
@@ -212,7 +250,7 @@ class Authorization(Driver):
 
     def ask_csms(self) -> None:
         self._evse.show("authorizing")
-        self._csms.send(m.AuthorizeRequest(id_token=self._claim.token), self._take_response)
+        self._csms.send(m.AuthorizeRequest(id_token=self._claim.token), partial(self._take_response, self._claim))
 
     def take_answer(self) -> None:
         self._claim.info, self._claim.source = TokenInfo.of(self.given), "CSMS"
@@ -222,6 +260,8 @@ class Authorization(Driver):
 
     def refuse(self) -> None:
         self._tell(self._claim, self._refusal(self._claim))
+        if self._claim.token.type == "KeyCode" and not self._claim.is_remote and not self.known_valid():
+            self._back_off.note_wrong()
         self._checked = None
 
     def grant(self) -> None:

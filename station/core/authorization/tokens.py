@@ -76,6 +76,8 @@ class Claim:
     requested_group: str | None = None
     charging_profile: m.ChargingProfile | None = None
     reservation_id: int | None = None
+    came_to_stop: bool = False
+    """It was presented during a session, so it starts none, even if that one ends before the verdict."""
 
     @classmethod
     def of_request(cls, request: m.RequestStartTransactionRequest) -> Claim:

@@ -42,6 +42,10 @@ class Connector(Driver):
     def enabled(self) -> bool:
         return not self.inoperative()
 
+    @provides(v.LockProblem)
+    def lock_problem(self) -> bool:
+        return self._evse.lock.is_jammed(self.number)
+
     @provides(v.ConnectorAvailabilityState)
     def status(self) -> m.ConnectorStatusEnum:
         return "Occupied" if self.state is S.UnavailableScheduled else cast("m.ConnectorStatusEnum", self.state.name)

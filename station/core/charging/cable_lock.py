@@ -39,6 +39,14 @@ class CableLock(Driver):
     def is_kept(self) -> bool:
         return self.state is S.Kept
 
+    @property
+    def is_kept_from_strangers(self) -> bool:
+        """Another's session would free the cable as it ends. Only after an invalid token may its driver try another."""
+        return self.is_kept and not (self._evse.session.ended_by is Signal.deauthorized and self._evse.bay.connected)
+
+    def is_jammed(self, connector: int) -> bool:
+        return connector in self._jammed
+
     @takes(Start)
     def free_cables(self, _: Start) -> None:
         """Nobody is known to own a cable that was locked before a reboot, so it must not stay trapped."""
@@ -65,7 +73,7 @@ class CableLock(Driver):
             self._events.report_problem(
                 "ConnectorPlugRetentionLock", self._evse.id, movement.connector, not moved.succeeded
             )
-        if moved.locked and not self._moving:
+        if moved.locked and all(later.connector != self._connector for later in self._moving):
             self.post(E.engaged if moved.succeeded else E.jammed)
 
     def _move(self, connector: int, *, locked: bool, call: str | None = None) -> None:

@@ -79,8 +79,8 @@ class Transaction(Driver):
             return "EVConnected" if self.connected() else "Idle"
         return cast("m.ChargingStateEnum", self.state.name)
 
-    def _draft_for_event(self) -> Draft:
-        draft = self.draft(TRIGGERS.get(self.event, "AbnormalCondition"))
+    def _draft_for_event(self, *, with_state: bool = False) -> Draft:
+        draft = self.draft(TRIGGERS.get(self.event, "AbnormalCondition"), with_state=with_state)
         if self.event in (Signal.stop_authorized, Signal.master_pass):
             draft.fields["id_token"] = self._evse.authorization.stopped_with
         return draft
@@ -94,6 +94,19 @@ class Transaction(Driver):
         if holder.remote_start_id is not None:
             draft.trigger = "RemoteStart"
             draft.info["remote_start_id"] = holder.remote_start_id
+
+    def _start(self, trigger: m.TriggerReasonEnum) -> None:
+        clock = self.kernel.clock
+        self.open = OpenTransaction(self.kernel.entropy.new_id(), self._evse.id, clock, clock.monotonic)
+        draft = self.draft(trigger, with_state=True)
+        draft.kind = "Started"
+        if self._evse.session.is_authorized:
+            self._add_holder(draft)
+        self._write(draft)
+
+    def _update(self, draft: Draft) -> None:
+        draft.transaction.stopped_reason = draft.transaction.stopped_reason or STOPPED_REASONS.get(self.event)
+        self._write(draft)
 
     def _write(self, draft: Draft) -> None:
         """The first event after the plug-in names the connector, and carries the first meter value."""
@@ -147,31 +160,21 @@ class Transaction(Driver):
     # Effects
 
     def started(self) -> None:
-        self.open = OpenTransaction(
-            self.kernel.entropy.new_id(), self._evse.id, self.kernel.clock, self.kernel.clock.monotonic
-        )
-        draft = self._draft_for_event()
-        draft.kind = "Started"
-        draft.info["charging_state"] = self._charging_state()
-        if self.state is S.SuspendedEVSE:  # as Part 6 has it for a power path that the cable closes
-            draft.trigger = "ChargingStateChanged"
-        if self._evse.session.is_authorized:
-            self._add_holder(draft)
-        self._write(draft)
+        self._start(TRIGGERS[self.event])
+
+    def started_by_state(self) -> None:
+        self._start("ChargingStateChanged")
 
     def updated(self) -> None:
+        self._update(self._draft_for_event())
+
+    def updated_token(self) -> None:
         draft = self._draft_for_event()
-        if self.event is Signal.authorized:
-            self._add_holder(draft)
-        elif self.event in (
-            Signal.ev_connected,
-            Signal.ev_disconnected,
-            Signal.unplugged_in_session,
-            Signal.deauthorized,
-        ):
-            draft.info["charging_state"] = self._charging_state()
-        draft.transaction.stopped_reason = draft.transaction.stopped_reason or STOPPED_REASONS.get(self.event)
+        self._add_holder(draft)
         self._write(draft)
+
+    def updated_state(self) -> None:
+        self._update(self._draft_for_event(with_state=True))
 
     def state_changed(self) -> None:
         self._write(self.draft("ChargingStateChanged", with_state=True))
@@ -180,7 +183,9 @@ class Transaction(Driver):
         draft = self._draft_for_event()
         draft.kind = "Ended"
         reason = STOPPED_REASONS.get(self.event, "Other")
-        if self.event in DEPARTURES:
+        if self.event is Signal.suspended_by_evse and self._evse.allowance.is_used_up:
+            reason = "DeAuthorized"
+        elif self.event in DEPARTURES:
             reason = draft.transaction.stopped_reason or DEPARTURES[self.event]
         draft.info |= {"charging_state": self._charging_state(), "stopped_reason": reason}
         self._evse.sampling.end(draft)

@@ -73,13 +73,13 @@ DateTime = moment("ClockCtrlr.DateTime", "The station's time.", set_by="station"
 TimeSource = sequence("ClockCtrlr.TimeSource", ("Heartbeat",), ("Heartbeat", "RealTimeClock"), "Where the time comes from. With RealTimeClock first, the CSMS's time is not taken over.")
 TimeAdjustmentReportingThreshold = seconds("ClockCtrlr.TimeAdjustmentReportingThreshold", 20, "A larger step of the clock is a security event.")
 TimeOffset = string("ClockCtrlr.TimeOffset", "+00:00", "The offset of local time, for a display.", pattern=_OFFSET, informative=True)
-TimeOffsetNextTransition = string("ClockCtrlr.TimeOffset[NextTransition]", "+00:00", "The offset after the next transition, for a display.", pattern=_OFFSET, informative=True)
-NextTimeOffsetTransitionDateTime = moment("ClockCtrlr.NextTimeOffsetTransitionDateTime", "When the offset changes next, for a display.", informative=True)
+TimeOffsetNextTransition = string("ClockCtrlr.TimeOffset[NextTransition]", "+00:00", "The value that TimeOffset takes at the next transition.", pattern=_OFFSET)
+NextTimeOffsetTransitionDateTime = moment("ClockCtrlr.NextTimeOffsetTransitionDateTime", "When that transition is.")
 ClockEnabled = boolean("ClockCtrlr.Enabled", True, "Always true.", set_by="station")
 
 # Security
 Identity = string("SecurityCtrlr.Identity", "", "The station's identity.", maximum=48, set_by="station")
-BasicAuthPassword = password("SecurityCtrlr.BasicAuthPassword", "The password of security profiles 1 and 2. It starts as the configured one.", minimum=16, maximum=40, pattern=r"[ -~]*")
+BasicAuthPassword = password("SecurityCtrlr.BasicAuthPassword", "The password of security profiles 1 and 2. It starts as the configured one.", minimum=16, maximum=40)
 SecurityProfile = integer("SecurityCtrlr.SecurityProfile", 1, "The security profile in use.", maximum=3, set_by="station")
 OrganizationName = string("SecurityCtrlr.OrganizationName", "", "The organization in a certificate request. It starts as the vendor.", minimum=1, maximum=64)
 CertificateEntries = integer("SecurityCtrlr.CertificateEntries", 0, "How many certificates are installed.", maximum=32, set_by="station")
@@ -195,4 +195,7 @@ ConnectorEnabled = boolean("Connector.Enabled", True, "False while the connector
 ConnectorAvailabilityState = option("Connector.AvailabilityState", "Available", AVAILABILITY, "The connector's status.", set_by="station")
 ConnectorType = string("Connector.ConnectorType", "", "The configured type.", set_by="station")
 ConnectorSupplyPhases = integer("Connector.SupplyPhases", 3, "The phases offered; 0 for DC.", maximum=3, set_by="station")
+
+LockEnabled = boolean("ConnectorPlugRetentionLock.Enabled", True, "Always true. A connector with a fixed cable has no such component.", set_by="station", needs="lock")
+LockProblem = boolean("ConnectorPlugRetentionLock.Problem", False, "Whether the lock failed at its last movement.", set_by="station", needs="lock")
 # fmt: on

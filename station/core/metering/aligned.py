@@ -90,8 +90,11 @@ class AlignedData(Block):
             evse.sampling.keep(at, "Sample.Clock", v.AlignedDataTxEndedMeasurands)
 
     def _send(self, evse_id: int, at: float, context: m.ReadingContextEnum, reading: MeterReading | None) -> None:
-        measurands = self.value(v.AlignedDataMeasurands)
-        if value := meter_value(self, reading, self.kernel.clock.at(at), context, measurands, kind="aligned"):
+        value_of = partial(meter_value, self, reading, self.kernel.clock.at(at), context, kind="aligned")
+        value = value_of(self.value(v.AlignedDataMeasurands))
+        if value is None and context == "Trigger":  # F06.FR.10, where the measurands need a vehicle
+            value = value_of(v.ENERGY)
+        if value:
             request = m.MeterValuesRequest(evse_id=evse_id, meter_value=[value])
             if context == "Trigger":
                 self._csms.send(request, prompted=True)

@@ -10,7 +10,7 @@ from station.core.charging.journal import Draft, OpenTransaction
 from station.core.device_model import Variable, watches
 from station.core.device_model import variables as v
 from station.core.kernel import Block
-from station.core.metering.values import meter_value
+from station.core.metering.values import ENERGY, meter_value
 from station.core.readings import MeterReading
 from station.ocpp import messages as m
 
@@ -178,6 +178,9 @@ class Sampling(Block):
         transaction.first_value = self._value(
             transaction, reading, draft.at, "Transaction.Begin", v.SampledDataTxEndedMeasurands
         )
+        # If no other event has the energy that the bill counts from, it must outlast a power cut.
+        if transaction.first_value and ENERGY not in self.value(v.SampledDataTxStartedMeasurands):
+            self._evse.journal.keep(transaction, transaction.first_value)
 
     def _take_end(self, draft: Draft, reading: MeterReading | None) -> None:
         transaction = draft.transaction

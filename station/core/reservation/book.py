@@ -106,9 +106,9 @@ class Book(Block):
         )
 
     def _used_by(self, evse_id: int, claim: Claim) -> Reservation | None:
-        """The claim's reservation that this EVSE can serve without breaking another."""
+        """The claim's reservation that this EVSE can serve without breaking another: its own before its group's."""
         types = _usable_types(self._evses[evse_id])
-        for reservation in self._reservations:
+        for reservation in sorted(self._reservations, key=lambda it: not it.booking or it.booking.token != claim.key):
             booking = reservation.booking
             if booking and booking.is_for(claim) and booking.fits(evse_id, types):
                 others = [each for each in self._bookings() if each != booking]

@@ -102,3 +102,36 @@ async def test_a_remote_start_needs_the_reserved_token_or_its_group(s):
     assert await shown(s) == ["Available"]
     await s.evse(1).plug()
     await s.evse(1).expect_event("RemoteStart", {"reservationId": 1})
+
+
+@scenario(evses=2)
+async def test_a_driver_uses_their_own_reservation_before_one_of_their_group(s):
+    s.set_token(VALID_TOKEN, groupIdToken=GROUP_TOKEN)
+    await reserve(s, 1, token=OTHER_TOKEN, groupIdToken=GROUP_TOKEN)
+    await reserve(s, 2, groupIdToken=GROUP_TOKEN)
+    await charge(s.evse(1))
+    await s.evse(1).expect_event("Authorized", {"reservationId": 2})
+
+
+@scenario(evses=3)
+async def test_the_evse_that_is_kept_follows_the_status_of_the_others(s):
+    await reserve(s, 1, token=OTHER_TOKEN, evseId=3)
+    await reserve(s, 2)
+    await s.evse(1).plug()
+    assert await shown(s) == ["Occupied", "Reserved", "Reserved"]
+    await s.evse(1).unplug()
+    assert await shown(s) == ["Available", "Available", "Reserved"]
+    await set_operative(s, False, id=2)
+    assert await shown(s) == ["Reserved", "Unavailable", "Reserved"]
+    await s.call("CancelReservation", {"reservationId": 1}, "Accepted")
+    await s.evse(1).plug()
+    assert await shown(s) == ["Occupied", "Unavailable", "Reserved"]
+
+
+@scenario(evses=2, adjust=mixed)
+async def test_a_reservation_that_is_removed_frees_the_other_connectors_of_its_evse(s):
+    await reserve(s, 1, evseId=1, connectorType="cCCS2")
+    assert await shown(s) == ["Reserved", "Available"]
+    await set_operative(s, False, id=1, connectorId=2)
+    await s.expect("ReservationStatusUpdate", {"reservationId": 1, "reservationUpdateStatus": "Removed"})
+    assert await shown(s) == ["Available", "Available"]
