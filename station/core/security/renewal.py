@@ -63,6 +63,7 @@ class Renewal(Driver):
 
     @handles("TriggerMessage", "SignChargingStationCertificate")
     def trigger(self, request: m.TriggerMessageRequest) -> m.TriggerMessageResponse:
+        self._prompted = True  # also for a key that is being made already, as when an expired certificate is Pending
         self.post(E.triggered)
         return m.TriggerMessageResponse(status="Accepted")
 

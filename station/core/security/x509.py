@@ -7,16 +7,17 @@ from __future__ import annotations
 
 import hashlib
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import datetime, timedelta
+from typing import Any
 
 from cryptography import x509
 from cryptography.hazmat.primitives.asymmetric import ec, rsa
 from cryptography.hazmat.primitives.serialization import Encoding, PublicFormat
 from cryptography.x509 import Certificate
-from cryptography.x509.oid import ExtendedKeyUsageOID
-from cryptography.x509.verification import Criticality, ExtensionPolicy, Policy, PolicyBuilder, Store
+from cryptography.x509.oid import ExtendedKeyUsageOID, SignatureAlgorithmOID
+from cryptography.x509.verification import Criticality, ExtensionPolicy, PolicyBuilder, Store
 
 CLOCK_TOLERANCE = timedelta(seconds=10)
 """A certificate issued this moment must not fail because the station's clock is slightly behind."""
@@ -115,13 +116,17 @@ def check_root(pem: str, now: datetime) -> Certificate:
     root, *others = read_chain(pem)
     if others:
         raise CertificateError("a bundle: install one certificate at a time")
+    _check_authority(root, now)
+    return root
+
+
+def _check_authority(root: Certificate, now: datetime) -> None:
     _check_period(root, now)
     _check_strength(root)
     extensions = [each.value for each in root.extensions]
     is_authority = any(isinstance(each, x509.BasicConstraints) and each.ca for each in extensions)
     if not is_authority or any(isinstance(each, x509.KeyUsage) and not each.key_cert_sign for each in extensions):
         raise CertificateError("not the certificate of an authority")
-    return root
 
 
 def check_station_chain(pem: str, roots: Iterable[str], common_name: str, now: datetime) -> list[Certificate]:
@@ -144,16 +149,25 @@ def verify_path(
     if not anchors:
         raise CertificateError("no root certificate is installed to check it against")
     _check_period(leaf, now)
+    if any(isinstance(each.value, x509.BasicConstraints) and each.value.ca for each in leaf.extensions):
+        raise CertificateError("the certificate of an authority")
 
-    def serves_purpose(policy: Policy, certificate: Certificate, usage: x509.ExtendedKeyUsage | None) -> None:
+    def serves_purpose(policy: object, certificate: Certificate, usage: x509.ExtendedKeyUsage | None) -> None:
         if purpose and usage and not {purpose, ExtendedKeyUsageOID.ANY_EXTENDED_KEY_USAGE} & set(usage):
             raise ValueError("issued for another purpose")
+
+    if _is_beyond_verifier(leaf) and (issuer := issuer_among(leaf, anchors)):
+        _check_authority(issuer, now)
+        _check_strength(leaf)
+        _check_extensions(issuer, {x509.ExtendedKeyUsage: serves_purpose})
+        _check_extensions(leaf, {x509.ExtendedKeyUsage: serves_purpose, x509.KeyUsage: _signs_data})
+        return
 
     # The default policies are the web's. OCPP's certificates have no alternative name, and often no key ids.
     common = ExtensionPolicy.permit_all().may_be_present(x509.ExtendedKeyUsage, Criticality.AGNOSTIC, serves_purpose)
     authority = common.require_present(x509.BasicConstraints, Criticality.AGNOSTIC, None)
     authority = authority.may_be_present(x509.KeyUsage, Criticality.AGNOSTIC, _signs_certificates)
-    end_entity = common.may_be_present(x509.BasicConstraints, Criticality.AGNOSTIC, _is_no_authority)
+    end_entity = common.may_be_present(x509.BasicConstraints, Criticality.AGNOSTIC, None)
     end_entity = end_entity.may_be_present(x509.KeyUsage, Criticality.AGNOSTIC, _signs_data)
     with _failing_as("no valid path to an installed root"):
         builder = PolicyBuilder().store(Store(anchors)).time(max(now, leaf.not_valid_before_utc))
@@ -162,19 +176,32 @@ def verify_path(
             _check_strength(each)
 
 
-def _signs_certificates(policy: Policy, certificate: Certificate, usage: x509.KeyUsage | None) -> None:
+def _is_beyond_verifier(certificate: Certificate) -> bool:
+    """It takes no version 1, which `openssl x509 -req` makes, and RSA-PSS with one length of salt only."""
+    uses_pss = certificate.signature_algorithm_oid == SignatureAlgorithmOID.RSASSA_PSS
+    with _failing_as("unreadable certificate"):
+        digest = certificate.signature_hash_algorithm
+        return (certificate.version is x509.Version.v1 or uses_pss) and digest is not None and digest.digest_size >= 32
+
+
+def _check_extensions(certificate: Certificate, checks: dict[type, Callable[[None, Certificate, Any], None]]) -> None:
+    understood = (x509.BasicConstraints, x509.KeyUsage, x509.SubjectAlternativeName)
+    with _failing_as("no valid path to an installed root"):
+        for each in certificate.extensions:
+            if check := checks.get(type(each.value)):
+                check(None, certificate, each.value)
+            elif each.critical and not isinstance(each.value, understood):
+                raise ValueError("a critical extension cannot be checked")
+
+
+def _signs_certificates(policy: object, certificate: Certificate, usage: x509.KeyUsage | None) -> None:
     if usage and not usage.key_cert_sign:
         raise ValueError("an issuer may not sign certificates")
 
 
-def _signs_data(policy: Policy, certificate: Certificate, usage: x509.KeyUsage | None) -> None:
+def _signs_data(policy: object, certificate: Certificate, usage: x509.KeyUsage | None) -> None:
     if usage and not usage.digital_signature:
         raise ValueError("the key may not sign")
-
-
-def _is_no_authority(policy: Policy, certificate: Certificate, constraints: x509.BasicConstraints | None) -> None:
-    if constraints and constraints.ca:
-        raise ValueError("the certificate of an authority")
 
 
 def _check_period(certificate: Certificate, now: datetime) -> None:

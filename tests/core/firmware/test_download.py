@@ -3,7 +3,7 @@
 import base64
 
 from cryptography.hazmat.primitives import hashes
-from cryptography.hazmat.primitives.asymmetric import padding
+from cryptography.hazmat.primitives.asymmetric import padding, utils
 
 from station.scenario import ABSENT, variant
 from station.scenario.authority import EXPIRED, csms_root, manufacturer_root, root
@@ -38,6 +38,13 @@ async def test_rsa_pss_may_have_any_salt_and_the_signature_may_be_wrapped(s):
     signer, scheme = signing_certificate("rsa"), padding.PSS(padding.MGF1(hashes.SHA256()), padding.PSS.MAX_LENGTH)
     signature = base64.encodebytes(signer.key.sign(firmware_image(), scheme, hashes.SHA256())).decode()
     await statuses(s, await ask(s, signer=signer, signature=signature), *VERIFIED)
+
+
+@updating()
+async def test_an_ecdsa_signature_may_be_its_two_bare_numbers(s):
+    numbers = utils.decode_dss_signature(base64.b64decode(signature_of(firmware_image())))
+    signature = base64.b64encode(b"".join(each.to_bytes(32) for each in numbers)).decode()
+    await statuses(s, await ask(s, signature=signature), *VERIFIED)
 
 
 @updating()

@@ -5,6 +5,7 @@ from cryptography import x509
 from cryptography.hazmat.primitives.hashes import SHA256
 from cryptography.hazmat.primitives.serialization import Encoding
 
+from station.runtime.station import engine_of
 from station.scenario import Error, about, each_profile, variant
 from station.scenario.authority import EXPIRED, NOT_YET_VALID, csms_root, root, usual_certificate
 from tests.support.scenarios import scenario
@@ -195,3 +196,17 @@ async def test_a_key_store_that_fails_is_tried_again_a_day_later(s):
     await s.expect_none("SignCertificate", seconds=HOUR)
     del key_store(s).save
     await s.expect("SignCertificate", within=DAY)
+
+
+@scenario(**DUE)
+async def test_a_pending_csms_gets_its_request_though_the_station_had_just_begun_by_itself(s):
+    s.answer("BootNotification", {"status": "Pending", "interval": HOUR})
+    async with s.holding("BootNotification"):
+        await s.power_on()
+        await s.expect("BootNotification")
+        life = engine_of(s.station).life
+        life.key_work.append("slow work of the key store")
+    await s.call("TriggerMessage", {"requestedMessage": "SignChargingStationCertificate"}, "Accepted")
+    del life.key_work[0]
+    life.changes.announce()
+    await s.expect("SignCertificate", within=1)

@@ -57,7 +57,30 @@ def through(*extensions, **options):
     return make(STATION, intermediate), intermediate
 
 
+def version_1(made, issuer):
+    """As `openssl x509 -req` makes them. `cryptography` cannot, so the version is cut out and the rest signed anew."""
+
+    def element(tag, content):
+        size = len(content).to_bytes((len(content).bit_length() + 7) // 8)
+        return bytes([tag, *([0x80 + len(size)] if len(content) > 127 else [])]) + size + content
+
+    body = element(0x30, made.certificate.tbs_certificate_bytes.partition(bytes.fromhex("a003020102"))[2])
+    signature = element(0x03, b"\0" + issuer.key.sign(body, ec.ECDSA(hashes.SHA256())))
+    ecdsa_with_sha256 = bytes.fromhex("300a06082a8648ce3d040302")
+    return Made(x509.load_der_x509_certificate(element(0x30, body + ecdsa_with_sha256 + signature)), made.key)
+
+
+def long_salted(*extensions, **options):
+    scheme = padding.PSS(padding.MGF1(hashes.SHA256()), padding.PSS.MAX_LENGTH)
+    return make(STATION, RSA_ROOT, *extensions, rsa_padding=scheme, **options)
+
+
+UNKNOWN = x509.UnrecognizedExtension(x509.ObjectIdentifier("1.2.3.4"), b"")
+IMPOSTOR = make("CN=Root", None, AUTHORITY)
+
 GOOD = {
+    "version 1": [version_1(make(STATION, ROOT), ROOT)],
+    "RSA-PSS with the longest salt": [long_salted(SIGNS_DATA)],
     "no extensions": [make(STATION, ROOT)],
     "for clients": [make(STATION, ROOT, SIGNS_DATA, x509.ExtendedKeyUsage([ExtendedKeyUsageOID.CLIENT_AUTH]))],
     "an intermediate": through(AUTHORITY, SIGNS_CERTIFICATES),
@@ -68,6 +91,12 @@ GOOD = {
 }
 
 BAD = {
+    "version 1, forged": ("no valid path", [version_1(make(STATION, ROOT), IMPOSTOR)]),
+    "long salt, an authority": ("an authority", [long_salted(AUTHORITY)]),
+    "long salt, may not sign": ("may not sign", [long_salted(SIGNS_CERTIFICATES)]),
+    "long salt, for servers": ("purpose", [long_salted(x509.ExtendedKeyUsage([ExtendedKeyUsageOID.SERVER_AUTH]))]),
+    "long salt, unknown critical extension": ("critical", [long_salted(UNKNOWN)]),
+    "long salt, weak key": ("2048", [long_salted(key=rsa.generate_private_key(65537, 1024))]),
     "expired": ("expired", [make(STATION, ROOT, seconds=(-DAY, -1))]),
     "future": ("not valid until", [make(STATION, ROOT, seconds=(11, DAY))]),
     "self-signed": ("no valid path", [make(STATION)]),
@@ -80,10 +109,7 @@ BAD = {
     "an authority": ("an authority", [make(STATION, ROOT, AUTHORITY)]),
     "may not sign": ("may not sign", [make(STATION, ROOT, SIGNS_CERTIFICATES)]),
     "for servers": ("purpose", [make(STATION, ROOT, x509.ExtendedKeyUsage([ExtendedKeyUsageOID.SERVER_AUTH]))]),
-    "unknown critical extension": (
-        "no valid path",
-        [make(STATION, ROOT, x509.UnrecognizedExtension(x509.ObjectIdentifier("1.2.3.4"), b""))],
-    ),
+    "unknown critical extension": ("no valid path", [make(STATION, ROOT, UNKNOWN)]),
     "weak key": ("2048", [make(STATION, ROOT, key=rsa.generate_private_key(65537, 1024))]),
     "another name": ("common name", [make("CN=SN-2,O=Example", ROOT)]),
     "no organization": ("organization", [make("CN=SN-1", ROOT)]),
@@ -100,6 +126,21 @@ def test_a_bad_station_chain_is_refused_with_its_cause(name):
     cause, chain = BAD[name]
     with pytest.raises(CertificateError, match=cause):
         check(*chain)
+
+
+@pytest.mark.parametrize(
+    "root",
+    [
+        make("CN=R"),
+        make("CN=R", None, AUTHORITY, SIGNS_DATA),
+        make("CN=R", None, AUTHORITY, seconds=(-DAY, -1)),
+        make("CN=R", None, AUTHORITY, x509.NameConstraints([x509.DNSName("example.test")], None)),
+    ],
+    ids=["no authority", "may not sign", "expired", "constrained"],
+)
+def test_a_version_1_certificate_needs_a_sound_root(root):
+    with pytest.raises(CertificateError):
+        check(version_1(make(STATION, root), root), roots=[root])
 
 
 def test_nothing_passes_without_a_root():
