@@ -33,6 +33,8 @@ class CustomerInformation(Block):
             return _refusal("Invalid", "Name the customer in exactly one way")
         if not request.report and not request.clear:  # N09.FR.07
             return _refusal("Rejected", "Neither report nor clear is asked for")
+        if not self._csms.online:  # N09.FR.03: a pending station may not send the report (B02.FR.02)
+            return m.CustomerInformationResponse(status="Rejected")
         tokens = _tokens_meant(request)
         data = "\n".join(line for token in tokens for line in self._held_on(token)) if request.report else CLEARED
         for token in tokens if request.clear else ():
@@ -54,7 +56,7 @@ class CustomerInformation(Block):
             part = m.NotifyCustomerInformationRequest(
                 request_id=request_id, seq_no=number, generated_at=now, data=data[start:end], tbc=end < len(data)
             )
-            self._csms.send(part, prompted=True)
+            self._csms.send(part)
 
 
 def _tokens_meant(request: m.CustomerInformationRequest) -> list[m.IdToken]:

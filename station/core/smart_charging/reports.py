@@ -5,7 +5,8 @@ from __future__ import annotations
 from functools import partial
 from typing import TYPE_CHECKING
 
-from station.core.kernel import Block, Kernel, handles
+from statemachines.machines.signals import Signal
+from station.core.kernel import Block, Kernel, handles, hears
 from station.core.smart_charging.installed import InstalledProfiles
 from station.core.smart_charging.profile import Profile
 from station.core.smart_charging.requests import require_smart_charging
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from station.core.messaging.csms import Csms
 
 PERIODS_PER_PART = 1024
+MOST_PUT_OFF = 8
 
 
 class ProfileReports(Block):
@@ -22,6 +24,8 @@ class ProfileReports(Block):
         super().__init__(kernel)
         self._installed = installed
         self._csms = csms
+        self._put_off: list[tuple[int, list[Profile]]] = []
+        """What a CSMS asked for while the station was pending, and so could not report (B02.FR.02)."""
 
     @handles("GetChargingProfiles")
     def _get(self, request: m.GetChargingProfilesRequest) -> m.GetChargingProfilesResponse:
@@ -29,8 +33,16 @@ class ProfileReports(Block):
         found = sorted((each for each in self._installed if _is_meant(each, request)), key=_owner)
         if not found:
             return m.GetChargingProfilesResponse(status="NoProfiles", status_info=m.StatusInfo(reason_code="NotFound"))
-        self._send_part(request.request_id, found)
+        if self._csms.online:
+            self._send_part(request.request_id, found)
+        else:
+            self._put_off = [*self._put_off, (request.request_id, found)][-MOST_PUT_OFF:]
         return m.GetChargingProfilesResponse(status="Accepted")
+
+    @hears(Signal.accepted)
+    def _send_put_off(self, _: None) -> None:
+        while self._put_off:
+            self._send_part(*self._put_off.pop(0))
 
     def _send_part(self, request_id: int, profiles: list[Profile]) -> None:
         part, room = [], PERIODS_PER_PART
@@ -47,7 +59,7 @@ class ProfileReports(Block):
             charging_profile=part,
             tbc=True if rest else None,  # K09.FR.02
         )
-        self._csms.send(request, partial(self._part_answered, request_id, rest), prompted=True)
+        self._csms.send(request, partial(self._part_answered, request_id, rest))
 
     def _part_answered(self, request_id: int, rest: list[Profile], response: object) -> None:
         if rest and response is not None:

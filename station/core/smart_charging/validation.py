@@ -37,6 +37,8 @@ def clash(new: Profile, installed: Iterable[Profile]) -> m.StatusInfo | None:
                 return rejection("InvalidProfile", "This id belongs to an external limit")
         elif (old.purpose, old.stack_level) == (new.purpose, new.stack_level) and _compete(old, new):
             return rejection("DuplicateProfile", f"Profile {old.id} has this purpose and stack level")
+        elif _disagree_on_phase(old, new):  # errata, "Avoiding Phase Conflicts"
+            return rejection("InvalidSchedule", f"Profile {old.id} may ask for another phaseToUse at the same time")
     return None
 
 
@@ -47,8 +49,19 @@ def rejection(reason_code: str, why: str) -> m.StatusInfo:
 def _compete(old: Profile, new: Profile) -> bool:
     if old.evse_id != new.evse_id:
         return new.purpose == TX_DEFAULT and 0 in (old.evse_id, new.evse_id)  # K01.FR.52 and 53
-    overlap = max(old.valid_from, new.valid_from) < min(old.valid_to, new.valid_to)
-    return new.purpose == TX or overlap  # K01.FR.39 and 06
+    return new.purpose == TX or _overlap(old, new)  # K01.FR.39 and 06
+
+
+def _disagree_on_phase(old: Profile, new: Profile) -> bool:
+    """Periods are not matched by their times, which a relative profile does not have yet."""
+    if (old.purpose == STATION_MAX) == (new.purpose == STATION_MAX) or not _overlap(old, new):
+        return False
+    olds, news = ({period.phase_to_use for period in each.periods} - {None} for each in (old, new))
+    return any(one != other for one in olds for other in news)
+
+
+def _overlap(old: Profile, new: Profile) -> bool:
+    return max(old.valid_from, new.valid_from) < min(old.valid_to, new.valid_to)
 
 
 def _profile_faults(profile: m.ChargingProfile, evse_id: int, model: DeviceModel) -> Iterator[Fault]:

@@ -63,3 +63,14 @@ async def test_a_request_must_name_one_customer_and_ask_for_something(s):
     await s.call("CustomerInformation", request | BY_TOKEN | BY_IDENTIFIER, "Invalid")
     await s.call("CustomerInformation", request | BY_TOKEN | {"report": False}, "Rejected")
     await s.expect_none("NotifyCustomerInformation")
+
+
+@scenario()
+async def test_nothing_is_cleared_while_the_station_is_pending_and_may_not_report_it(s):
+    await s.reach(IdTokenCached, VALID_TOKEN)
+    s.answer("BootNotification", {"status": "Pending", "interval": 20}, times=1)
+    await s.power_cycle()
+    await s.expect("BootNotification")
+    await s.call("CustomerInformation", {"requestId": 99, "report": True, "clear": True} | BY_TOKEN, "Rejected")
+    await s.expect("BootNotification")
+    assert await parts(s, BY_TOKEN) != [""]

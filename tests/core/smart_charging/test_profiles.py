@@ -147,3 +147,28 @@ async def test_hardware_that_takes_no_limit_has_no_smart_charging(s):
     request = {"evseId": 1, "remoteStartId": 1, "idToken": VALID_TOKEN, "chargingProfile": profile(0)}
     await s.call("RequestStartTransaction", request, "Accepted")
     await s.evse().expect_power()
+
+
+@scenario(variables={"ACPhaseSwitchingSupported": True})
+async def test_profiles_that_could_ask_for_two_phases_at_once_are_not_both_taken(s):
+    def on_phase(phase, **fields):
+        period = {"startPeriod": 0, "limit": 6, "numberPhases": 1, "phaseToUse": phase}
+        return profile(schedule={"chargingSchedulePeriod": [period]}, **fields)
+
+    station_wide = {"purpose": MAX, "start": s.timestamp(), "id": 9}
+    await set_profile(s, on_phase(1, validTo=s.timestamp(100), **station_wide), 0)
+    await rejected(s, on_phase(3), "InvalidSchedule")
+    await set_profile(s, on_phase(1))
+    await set_profile(s, on_phase(3, id=2, stackLevel=1, validFrom=s.timestamp(200)))
+    await rejected(s, on_phase(1, **station_wide), "InvalidSchedule", 0)
+
+
+@scenario(booted=False)
+async def test_a_report_that_a_pending_csms_asks_for_follows_the_acceptance(s):
+    s.answer("BootNotification", {"status": "Pending", "interval": 20}, times=1)
+    await s.power_on()
+    await s.expect("BootNotification")
+    await set_profile(s, profile())
+    await s.call("GetChargingProfiles", {"requestId": 1, "chargingProfile": {"stackLevel": 0}}, "Accepted")
+    await s.expect_none("ReportChargingProfiles", seconds=10)
+    await s.expect("ReportChargingProfiles", {"requestId": 1}, after=await s.expect("BootNotification"))
