@@ -19,7 +19,7 @@ class Signal(Broadcast):
 
     # Reset
     reset_immediately = "end the transactions here for a reset"
-    reset_allowed = "the work that prevented a reset is over"
+    reset_allowed = "the work that held a reset up is over"
     reboot_for_firmware = "new firmware is installed, and needs a reboot"
     rebooting = "the station reboots now"
 

@@ -30,6 +30,7 @@ MOST_REDIRECTS = 5
 
 _KEEP_METHOD = (307, 308)
 _WRONG_METHOD = (405, 501)
+_HUNG_UP = (httpx.ReadError, httpx.WriteError, httpx.RemoteProtocolError)
 
 
 class TransferError(Exception):
@@ -67,14 +68,20 @@ async def upload(url: str, roots: tuple[str, ...], filename: str, content: bytes
     with _as_transfer_error():
         target = httpx.URL(url)
         form = {"uploadfile": (filename, content, "application/octet-stream")}
-        async with _exchange("POST", target, roots, http, files=form) as response:
-            pass
-        if response.status_code in _WRONG_METHOD:
+        hung_up: Exception | None = None
+        try:
+            async with _exchange("POST", target, roots, http, files=form) as response:
+                pass
+        except _HUNG_UP as error:  # a server that refuses a form without reading it may take its answer along
+            hung_up = error
+        if hung_up or response.status_code in _WRONG_METHOD:
             path, mark, query = target.raw_path.partition(b"?")
             if path.endswith(b"/"):
                 target = target.copy_with(raw_path=path + filename.encode() + mark + query)
             async with _exchange("PUT", target, roots, http, content=content) as response:
                 pass
+        if hung_up and response.status_code in _WRONG_METHOD:
+            raise hung_up
         if not response.is_success:
             raise _refusal(response.status_code)
 

@@ -7,10 +7,11 @@ import re
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from statemachines.machines.log_upload import LOG_UPLOAD, E
+from statemachines.machines.log_upload import LOG_UPLOAD, E, S
 from station.core.effects import ReadDiagnostics, UploadLog
 from station.core.inputs import DiagnosticsRead, LogUploaded, Start
-from station.core.kernel import Driver, Kernel, handles, takes
+from station.core.kernel import Driver, Kernel, handles, on, takes
+from station.core.provisioning.reset import IsUploading
 from station.core.transfers import Retries, location_problem
 from station.ocpp import messages as m
 from station.ocpp.times import format_time
@@ -95,6 +96,10 @@ class LogUpload(Driver):
             if result.failure:
                 self.log("warning", f"The log upload failed: {result.failure.cause}")
             self.post(E.failed if result.failure else E.uploaded, result.failure)
+
+    @on(IsUploading)
+    def is_uploading(self) -> bool:
+        return self.state is S.Uploading
 
     # Facts
 

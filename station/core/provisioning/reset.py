@@ -29,6 +29,10 @@ class PreventsReset:
     """
 
 
+class IsUploading:
+    """`@on(IsUploading)` marks `method() -> bool`. That block raises `Signal.reset_allowed` when its attempt ends."""
+
+
 class _Responder(Driver):
     def prevention(self) -> str | None:
         return next(filter(None, self.kernel.dispatch(PreventsReset)), None)
@@ -81,6 +85,9 @@ class Reset(_Responder):
 
     def busy(self) -> bool:
         return self._evses.busy()
+
+    def uploading(self) -> bool:
+        return any(self.kernel.dispatch(IsUploading))
 
     def delivering(self) -> bool:
         return self._csms.online and self._csms.backlog > 0

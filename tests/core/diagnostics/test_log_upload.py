@@ -103,7 +103,7 @@ async def test_an_interrupted_upload_is_reported_as_failed(s):
     await statuses(s, request_id, "Uploading")
     await s.power_cycle()
     await statuses(s, request_id, "UploadFailure")
-    await triggered(s, "Idle", ABSENT)
+    await entries(s, await s.file_server())
 
 
 @scenario()
@@ -130,3 +130,30 @@ def test_no_secret_is_logged_or_uploaded(run_scenario, caplog):
     run_scenario(script)
     assert "the server answered 404" in caplog.text
     assert not [secret for secret in secrets if secret in caplog.text]
+
+
+@scenario(
+    variants=[
+        variant("uploaded", {"delay": 110, "retries": 0, "status": "Uploaded"}),
+        variant("timed out", {"delay": 200, "retries": 0, "status": "UploadFailure"}),
+        variant("retries are not awaited", {"delay": 200, "retries": 5, "status": "UploadFailure"}),
+    ]
+)
+async def test_a_reset_on_idle_waits_for_the_attempt_under_way(s):
+    files = await s.file_server(delay=s.values["delay"])
+    request_id = await ask(s, files.upload_url, retries=s.values["retries"], retryInterval=100)
+    await s.call("Reset", {"type": "OnIdle"}, "Scheduled")
+    await s.expect_none("BootNotification", seconds=100)
+    await s.expect("BootNotification", {"reason": "ScheduledReset"}, within=30)
+    await statuses(s, request_id, "Uploading", s.values["status"])
+
+
+@scenario()
+async def test_a_reset_on_idle_waits_for_an_upload_that_outlasts_the_transaction(s):
+    files = await s.file_server(delay=50)
+    await s.reach(EnergyTransferStarted)
+    await s.call("Reset", {"type": "OnIdle"}, "Scheduled")
+    request_id = await ask(s, files.upload_url)
+    await s.evse(1).unplug()
+    await statuses(s, request_id, "Uploading", "Uploaded")
+    await s.expect("BootNotification", {"reason": "ScheduledReset"}, within=1)
