@@ -31,6 +31,7 @@ from station.core.provisioning.migration import Migration
 from station.core.provisioning.registration import Registration
 from station.core.provisioning.reset import Reset
 from station.core.provisioning.slots import Slots
+from station.core.provisioning.time_offset import OffsetTransition
 from station.core.provisioning.timekeeping import Timekeeping
 from station.core.reservation.book import Book
 from station.core.security.certificates import Certificates
@@ -70,6 +71,7 @@ def assemble(kernel: Kernel) -> Parts:
     boot_reason = BootReason(kernel, security_log)
     registration = Registration(kernel, variables, outbox, connection, boot_reason)
     Heartbeat(kernel, csms)
+    OffsetTransition(kernel, variables)
 
     known_tokens = KnownTokens(LocalList(kernel, variables), AuthorizationCache(kernel))
     service = Service(kernel, csms, registration, storage)
