@@ -38,7 +38,7 @@ class Connector(Driver):
     def is_usable(self) -> bool:
         return self.state not in OUT
 
-    @provides(v.ConnectorEnabled)
+    @provides(v.ConnectorEnabled, v.LockEnabled)
     def enabled(self) -> bool:
         return not self.inoperative()
 

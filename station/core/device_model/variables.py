@@ -196,6 +196,6 @@ ConnectorAvailabilityState = option("Connector.AvailabilityState", "Available", 
 ConnectorType = string("Connector.ConnectorType", "", "The configured type.", set_by="station")
 ConnectorSupplyPhases = integer("Connector.SupplyPhases", 3, "The phases offered; 0 for DC.", maximum=3, set_by="station")
 
-LockEnabled = boolean("ConnectorPlugRetentionLock.Enabled", True, "Always true. A connector with a fixed cable has no such component.", set_by="station", needs="lock")
+LockEnabled = boolean("ConnectorPlugRetentionLock.Enabled", True, "As its connector. One with a fixed cable has no lock.", set_by="station", needs="lock")
 LockProblem = boolean("ConnectorPlugRetentionLock.Problem", False, "Whether the lock failed at its last movement.", set_by="station", needs="lock")
 # fmt: on
