@@ -24,7 +24,7 @@ class E(Event):
 
 class F(Fact):
     connected = "the vehicle is connected"
-    abandoned = "no vehicle is connected or parked"
+    parked = "the bay is occupied"
     starts_here = "TxStartPoint has the point that this event reaches, and the EVSE is in service"
     closes_path = "TxStartPoint has PowerPathClosed, and the session is authorized"
     stops_on_leaving = "TxStopPoint has ParkingBayOccupancy"
@@ -63,7 +63,8 @@ START = [Do.started]
 END = [Do.ended, Signal.transaction_ended]
 ENDS_ON_UNPLUG = F.stops_on_unplug | F.stops_on_pause
 ENDS_ON_BOTH = F.stops_on_unplug | F.stops_on_deauth
-ENDS_WHEN_ASKED = F.stops_on_deauth | F.abandoned
+ENDS_WHEN_ASKED = F.stops_on_deauth | (~F.connected & ~(F.parked & F.stops_on_leaving))
+"""Also when no stop point is left to come: there is no vehicle to disconnect, or to leave the bay."""
 ENDS_ON_TIMEOUT = F.stops_on_deauth | ~F.stops_on_leaving
 
 # fmt: off

@@ -10,8 +10,11 @@ from station.core.kernel import Block, takes
 
 def stranding_visit(start: Collection[str], stop: Collection[str]) -> str | None:
     """A visit that starts a transaction and reaches no stop point. `verify` holds this to what its search finds."""
+    outlasts_token = "Authorized" in start and not any(
+        point in stop for point in ("Authorized", "PowerPathClosed", "EnergyTransfer")
+    )
     if "ParkingBayOccupancy" in stop:
-        return None
+        return "is authorized remotely and never arrives" if outlasts_token else None
     if "ParkingBayOccupancy" in start:
         return "parks and leaves without plugging in"
     if "EVConnected" in start and "EVConnected" not in stop and "PowerPathClosed" not in stop:

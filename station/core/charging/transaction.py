@@ -127,8 +127,8 @@ class Transaction(Driver):
     def connected(self) -> bool:
         return self._evse.bay.connected
 
-    def abandoned(self) -> bool:
-        return not self.connected() and not self._evse.bay.parked
+    def parked(self) -> bool:
+        return self._evse.bay.parked
 
     def starts_here(self) -> bool:
         # A vehicle that stays on after its transaction has ended still meets the points that it reached.

@@ -58,10 +58,26 @@ async def test_a_remote_stop_frees_a_stranded_transaction(s):
     e = s.evse(1)
     await e.park()
     stop = {"transactionId": e.transaction.id}
-    await s.call("RequestStopTransaction", stop, "Accepted")
     await e.leave()
     await s.call("RequestStopTransaction", stop, "Accepted")
-    assert await story(e) == ["Started EVDetected Idle", "Updated RemoteStop", "Ended RemoteStop Idle Remote"]
+    assert await story(e) == ["Started EVDetected Idle", "Ended RemoteStop Idle Remote"]
+
+
+@scenario(variables={"TxStartPoint": "Authorized", "TxStopPoint": "EVConnected"})
+async def test_a_stop_before_the_cable_ends_the_transaction_unless_leaving_will(s):
+    e = s.evse(1)
+    await e.park()
+    await e.present()
+    await e.present()
+    assert await story(e) == ["Started Authorized Idle", "Ended StopAuthorized Idle Local"]
+    await s.configure(TxStopPoint="ParkingBayOccupancy")
+    await e.present()
+    await e.present()
+    await e.leave()
+    assert await story(e) == ["Started Authorized Idle", "Updated StopAuthorized", "Ended EVDeparted Idle Local"]
+    await e.present()
+    await e.present()
+    assert await story(e) == ["Started Authorized Idle", "Ended StopAuthorized Idle Local"]
 
 
 def test_points_that_can_strand_a_transaction_get_a_warning(run_scenario, caplog):
@@ -166,7 +182,7 @@ async def test_news_of_a_limit_leaves_the_charging_state_as_it_is(s):
     assert await story(e) == ["Updated ChargingRateChanged", "Updated ChargingStateChanged SuspendedEV"]
 
 
-@scenario(variables={"TxStartPoint": "Authorized", "TxStopPoint": "EVConnected"})
+@scenario(variables={"TxStartPoint": "Authorized", "TxStopPoint": "ParkingBayOccupancy"})
 async def test_a_transaction_that_was_stopped_before_the_cable_still_reports_the_cable(s):
     e = s.evse(1)
     await e.park()
