@@ -12,7 +12,7 @@ from typing import Any, Final, NamedTuple
 
 from station.ocpp.model import Model
 from station.scenario.explorer.abstraction import BY_NAME, BY_TYPE, IN_CONTEXT, LEFT_OUT
-from station.scenario.explorer.snapshots import ATOMS, Attributes, Keeper, attributes_of, is_constant
+from station.scenario.explorer.snapshots import ATOMS, Attributes, Keeper, attributes_of, is_constant, is_immutable
 
 _ID: Final = re.compile(r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}")
 _ID_LENGTH: Final = 36
@@ -97,6 +97,8 @@ class Printer:
         if kind is partial:
             # The only floats that callbacks carry are times.
             return self._shape((value.func, [each for each in value.args if type(each) is not float], value.keywords))
+        if not is_immutable(kind):  # whether two attributes hold the same object is part of the state
+            self._ids.append(str(id(value)))
         return self._fields(kind, vars(value) if isinstance(value, Model) else attributes_of(value))
 
 

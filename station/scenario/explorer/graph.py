@@ -84,7 +84,7 @@ class Graph:
         kernel.listeners(None)  # the routes are found once, before anything is copied
         for variable in (v.TxStartPoint, v.TxStopPoint):
             kernel.model.put(kernel.model.entry(variable.name), _Members(self, variable))
-        blank = Keeper(core)
+        self._kernel, blank = kernel, Keeper(core)
 
         def new_core() -> Core:
             blank.restore(blank.first)
@@ -114,6 +114,8 @@ class Graph:
             return broken.with_traceback(None)
         except Exception as error:
             return Broken(Invariant.NO_CRASH, f"{type(error).__name__}: {error}".rstrip(": "))
+        for key in [key for key in self._kernel.timers if key.startswith(self._search.idle_timers)]:
+            del self._kernel.timers[key]  # it never falls due, so whether it is set tells no states apart
         changed = self._keeper.changed_since(node.snapshot)
         prints = self._printer.prints(node.prints, changed)
         fingerprint = self._printer.fingerprint(prints)

@@ -115,17 +115,17 @@ def searches(*, full: bool = False) -> list[Search]:
     """The longest come first, so that processes finish together."""
     points, more = (EVERY_SET, 1) if full else (USUAL, 0)
     both = (FACTORY, _LATE_STOP)
-    offers = [(slot, profile) for slot in (1, 2) for profile in (1, 2, 3)] if full else [(2, 1), (2, 2), (1, 3)]
+    offers = [(slot, profile) for slot in (1, 2) for profile in (1, 2, 3)] if full else [(2, 1), (2, 2), (2, 3)]
     chosen = [
         _points("start and stop points", points, overtaking=0),
         Search(
             "migration",
             [
                 *can.profiles(*offers),
-                *can.setting("NetworkConfigurationPriority", "2", "1,2", "2,1"),
+                *can.setting("NetworkConfigurationPriority", "2", "2,1", *(["1,2"] if full else [])),
                 *can.ATTEMPTS,
                 *can.LINK_LOSS,
-                *can.POWER_CUT,
+                *(can.POWER_CUT if full else []),
                 *can.reset("OnIdle"),
             ],
             delayed=("attempt",),

@@ -29,11 +29,24 @@ _IMMUTABLE: Final = (*ATOMS, datetime, frozenset, Model, Queued)
 _state_of: Final = attrgetter("state")
 
 Attributes = dict[str, Any]
+Copy = Callable[[Any], Any]
 
 
 class Snapshot(NamedTuple):
     parts: tuple[Attributes, ...]
     machines: tuple[Any, ...]
+
+
+class _Entangled:
+    """A saved value with a mutable object in it, which other attributes may hold too.
+
+    It equals nothing, so all such values are copied together, and what was one object stays one.
+    """
+
+    __slots__ = ("value",)
+
+    def __init__(self, value: object) -> None:
+        self.value = value
 
 
 class Keeper:
@@ -47,6 +60,7 @@ class Keeper:
         self._machines = [each for each in found.values() if isinstance(each, Instance)]
         self._live = [vars(part) for part in self.parts]
         self._copies: dict[int, Any] = {}
+        self._met_object = False
         self.first = Snapshot(tuple(map(self._copy_part, self.parts)), self.machines())
 
     def machines(self) -> tuple[Any, ...]:
@@ -58,34 +72,45 @@ class Keeper:
     def save(self, before: Snapshot, changed: list[int]) -> Snapshot:
         self._copies, parts = {}, list(before.parts)
         for index in changed:
-            parts[index] = self._merged(parts[index], self._live[index])
+            parts[index] = self._merged(parts[index], self._live[index], self._saved)
         return Snapshot(tuple(parts), self.machines())
 
     def restore(self, snapshot: Snapshot) -> None:
         self._copies = {}
         for index in self.changed_since(snapshot):
             live = self._live[index]
-            restored = self._merged(live, snapshot.parts[index])
+            restored = self._merged(live, snapshot.parts[index], self._restored)
             live.clear()
             live.update(restored)
         for index in compress(count(), map(ne, self.machines(), snapshot.machines)):
             object.__setattr__(self._machines[index], "state", snapshot.machines[index])
 
-    def _merged(self, old: Attributes, new: Attributes) -> Attributes:
+    def _merged(self, old: Attributes, new: Attributes, copy: Copy) -> Attributes:
         """Equal to `new`, and sharing nothing mutable with it."""
         return {
-            name: kept if (kept := old.get(name, old)) is value or kept == value else self._copy(value)
+            name: kept if (kept := old.get(name, old)) is value or kept == value else copy(value)
             for name, value in new.items()
         }
 
     def _copy_part(self, part: object) -> Attributes:
-        return {name: value if is_constant(part, name) else self._copy(value) for name, value in vars(part).items()}
+        return {name: value if is_constant(part, name) else self._saved(value) for name, value in vars(part).items()}
+
+    def _saved(self, value: object) -> object:
+        self._met_object = False
+        copy = self._copy(value)
+        return _Entangled(copy) if self._met_object else copy
+
+    def _restored(self, value: object) -> object:
+        return self._copy(value.value if isinstance(value, _Entangled) else value)
 
     def _copy(self, value: Any) -> Any:
         copier = _copier(type(value))
         if copier is None or id(value) in self.lasting:
             return value
-        if id(value) not in self._copies:  # one object in two places stays one object
+        if copier is not _copy_object:
+            return copier(value, self._copy)
+        self._met_object = True
+        if id(value) not in self._copies:
             self._copies[id(value)] = copier(value, self._copy)
         return self._copies[id(value)]
 
@@ -99,12 +124,12 @@ def attributes_of(value: Any) -> Attributes:
     return {name: getattr(value, name) for name in slots} | getattr(value, "__dict__", {})
 
 
-def _is_immutable(kind: type) -> bool:
+def is_immutable(kind: type) -> bool:
     return issubclass(kind, _IMMUTABLE) or getattr(getattr(kind, "__dataclass_params__", None), "frozen", False)
 
 
 def _find(value: Any, found: dict[int, Any]) -> None:
-    if id(value) in found or _is_immutable(type(value)) or isinstance(value, MethodType | partial | Entropy):
+    if id(value) in found or is_immutable(type(value)) or isinstance(value, MethodType | partial | Entropy):
         return
     if not isinstance(value, dict | list | tuple | set | deque):
         found[id(value)] = value
@@ -120,12 +145,9 @@ def _contents(value: Any) -> Iterator[Any]:
     return (each for name, each in attributes_of(value).items() if name == "blocks" or not is_constant(value, name))
 
 
-Copy = Callable[[Any], Any]
-
-
 @cache
 def _copier(kind: type) -> Callable[[Any, Copy], Any] | None:
-    if _is_immutable(kind):
+    if is_immutable(kind):
         return None
     if issubclass(kind, dict):
         return lambda value, copy: kind({key: copy(each) for key, each in value.items()})
