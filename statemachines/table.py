@@ -12,7 +12,7 @@ from enum import Enum
 from functools import cached_property, partial
 from typing import Literal
 
-from transitions import Machine
+import transitions
 
 from statemachines.symbols import ALWAYS, Broadcast, Effect, Event, Fact, Guard, State, Valuation
 
@@ -158,8 +158,8 @@ class Table:
         return firing.line
 
     @cached_property
-    def _machine(self) -> Machine:
-        machine = Machine(
+    def _machine(self) -> transitions.Machine:
+        machine = _Machine(
             model=None,
             states=list(self.states),
             initial=self.initial,
@@ -172,6 +172,20 @@ class Table:
                 if sources := self.sources(line, event):
                     machine.add_transition(event.name, list(sources), target, conditions=partial(_applies, line))
         return machine
+
+
+class _QuietState(transitions.State):
+    """Ours have no callbacks, and the library would say so in the host's log, at INFO, twice for every row."""
+
+    def enter(self, event_data: transitions.EventData) -> None:
+        pass
+
+    def exit(self, event_data: transitions.EventData) -> None:
+        pass
+
+
+class _Machine(transitions.Machine):
+    state_cls = _QuietState
 
 
 def events_of(line: Line) -> tuple[Event, ...]:

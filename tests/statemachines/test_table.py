@@ -60,3 +60,9 @@ def test_the_interpreter_takes_the_line_that_the_checker_reads(table):
             line = table.fire(instance, event, ask)
             assert [line] == [line for line in lines if line.when.holds(ask)]
             assert instance.state is (state if isinstance(line, Ignore) or line.target is STAY else line.target)
+
+
+def test_a_row_leaves_nothing_in_the_hosts_log(caplog):
+    caplog.set_level("INFO")
+    assert DOOR.fire(DOOR.start(), E.push, pytest.fail) is DOOR.rows[0]
+    assert not caplog.records
