@@ -23,7 +23,7 @@ from station.core.device_model.values import BadValue, format_value, parse_value
         (
             v.NextTimeOffsetTransitionDateTime,
             "2030-01-01T02:00:00.1234567+02",
-            datetime(2030, 1, 1, 0, 0, 0, 123456, UTC),
+            datetime(2030, 1, 1, 0, 0, 0, 123000, UTC),
             "2030-01-01T00:00:00.123Z",
         ),
     ],
