@@ -40,6 +40,8 @@ class Evse:
         self._s.csms.rules.check_power(self.id)
 
     async def present(self, token: Payload = VALID_TOKEN) -> None:
+        if isinstance(token, str):
+            raise TypeError('a token is an IdTokenType, as in {"idToken": "04A2B3C4", "type": "ISO14443"}')
         await self._act(
             f"present {show(token)}",
             lambda: self._s.hardware.present(self.id, token["idToken"], token["type"]),

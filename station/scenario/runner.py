@@ -20,6 +20,7 @@ from station.scenario.journal import Journal
 from station.scenario.record import Entry, Result, Run
 from station.scenario.scenario import Scenario
 from station.scenario.settings import Value
+from station.scenario.slips import not_awaited, noting_missing_awaits
 from station.scenario.states.station import Booted
 from station.scenario.virtual_time import run_in_virtual_time
 
@@ -46,7 +47,8 @@ def run_virtual(
     """Run a case in virtual time, on a user's `config` if given, with `variables` as further factory settings."""
     options, runs = _Options(False, config, variables or {}), []
     for variant in variants_for(case, config):
-        runs.append(run_in_virtual_time(_run(case, variant, options)))
+        with noting_missing_awaits():
+            runs.append(run_in_virtual_time(_run(case, variant, options)))
         if fail_fast and runs[-1].outcome == "failed":
             break
     return Result(case.id, case.title, tuple(runs))
@@ -84,7 +86,8 @@ def run_real(
 
         return await asyncio.gather(*map(run_case, cases))
 
-    return run_on_loopback(run_all())
+    with noting_missing_awaits():
+        return run_on_loopback(run_all())
 
 
 async def _until_the_loop_keeps_up() -> None:
@@ -101,6 +104,7 @@ async def _run(case: Case, variant: Variant, options: _Options) -> Run:
     # Virtual runs all begin at the same time of day, and on the real date, since TLS checks validity against it.
     journal = Journal(now if options.real else now.replace(hour=12, minute=0, second=0, microsecond=0), options.watch)
     place = ["set-up"]
+    dropped: list[str] = []
 
     async def play(resources: AsyncExitStack) -> None:
         nonlocal place
@@ -114,6 +118,7 @@ async def _run(case: Case, variant: Variant, options: _Options) -> Run:
             await s.reach(Booted)
             await s.forget()
             place[0] = ""
+        not_awaited.set(dropped)
         await case.script(s)
         await s.settle()
 
@@ -122,7 +127,7 @@ async def _run(case: Case, variant: Variant, options: _Options) -> Run:
         limit = _LONGEST_REAL_RUN if options.real else _LONGEST_VIRTUAL_RUN
         try:
             await asyncio.wait((task, journal.broken), timeout=limit, return_when=asyncio.FIRST_COMPLETED)
-            error = _verdict(task, journal, limit)
+            error = ScenarioFailed(dropped[0]) if dropped else _verdict(task, journal, limit)
             entries, where = tuple(journal.entries), " > ".join(filter(None, place))
         finally:
             task.cancel()

@@ -85,6 +85,8 @@ class Scenario(Wire):
         self, state: Callable[Concatenate["Scenario", P], Awaitable[T]], /, *arguments: P.args, **options: P.kwargs
     ) -> T:
         """Run a reusable state or a memory state, with its validations."""
+        if not callable(state):
+            raise TypeError("reach takes a state from station.scenario.states, uncalled: s.reach(Authorized, evse=2)")
         self._journal.add(StepBegun(self.elapsed, state.__name__, is_state=True, depth=len(self.place) - 1))
         self.place.append(state.__name__)
         result = await state(self, *arguments, **options)

@@ -7,8 +7,9 @@ from contextlib import asynccontextmanager
 from datetime import datetime, timedelta
 from typing import Any, Final, NamedTuple, TypeVar
 
-from station.ocpp.actions import FROM_STATION
+from station.ocpp.actions import FROM_STATION, request_type
 from station.ocpp.times import format_time
+from station.runtime.user_files import suggestion
 from station.scenario.answers import Answer, Script
 from station.scenario.bench import Bench
 from station.scenario.csms import CALL_ERROR
@@ -17,6 +18,7 @@ from station.scenario.ledger import Message
 from station.scenario.matching import PRESENT, Matcher, Pattern, Payload, between, matches, mismatch, show
 from station.scenario.record import Entry
 from station.scenario.settings import Value, spell, variable
+from station.scenario.slips import check_members
 
 T = TypeVar("T")
 After = Message | int | None
@@ -187,7 +189,7 @@ class Wire:
 
     def received(self, action: str, pattern: Pattern | None = None, *, after: After = None) -> list[Message]:
         """All such calls so far, claimed or not."""
-        _from_station(action)
+        check_members(pattern, request_type(_from_station(action)), action)
         first = after.number if isinstance(after, Message) else -1 if after is None else after
         calls = (each for each in self.csms.calls if each.action == action and each.number > first)
         return [each for each in calls if matches(pattern or {}, each)]
@@ -319,5 +321,7 @@ def _status_reports(call: Message) -> Iterator[StatusReport]:
 
 def _from_station(action: str) -> str:
     if action not in FROM_STATION:
-        raise ValueError(f"{action!r} is not an action that a station sends")
+        raise ValueError(
+            f"{action!r} is not an action that a station sends; {suggestion(action, sorted(FROM_STATION))}"
+        )
     return action

@@ -53,14 +53,14 @@ def field_path(message: Message, typed: str) -> tuple[str, ...]:
         if name is None:
             raise InputError(f"{'.'.join(path) or message.action} has no field {step!r}; {suggestion(step, fields)}")
         path.append(name)
-        model = next(_models_in(fields[name]), None)
+        model = next(models_in(fields[name]), None)
     return tuple(path)
 
 
-def _models_in(annotation: object) -> Iterator[type[Model]]:
+def models_in(annotation: object) -> Iterator[type[Model]]:
     if arguments := get_args(annotation):
         for argument in arguments:
-            yield from _models_in(argument)
+            yield from models_in(argument)
     elif isinstance(annotation, type) and issubclass(annotation, Model):
         yield annotation
 
