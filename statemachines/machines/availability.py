@@ -2,7 +2,7 @@
 
 from enum import auto
 
-from statemachines import Effect, Fact, Ignore, Row, State, Table
+from statemachines import Broadcast, Effect, Fact, Ignore, Row, State, Table
 from statemachines.machines.signals import Signal
 
 
@@ -28,7 +28,7 @@ class Do(Effect):
 
 
 CHANGE = (Signal.cable_inserted, Signal.cable_removed, Signal.service_changed, Signal.store_changed, Signal.evse_idle)
-REPORT = [Do.report, Signal.status_changed]
+REPORT: list[Effect | Broadcast] = [Do.report, Signal.status_changed]
 OPEN = ~F.fault & ~F.inoperative
 CLOSED = ~F.fault & F.inoperative
 FREE, TAKEN, BOOKED = OPEN & ~F.reserved & ~F.cable, OPEN & ~F.reserved & F.cable, OPEN & F.reserved

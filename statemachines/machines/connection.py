@@ -2,7 +2,7 @@
 
 from enum import auto
 
-from statemachines import ALWAYS, ELSEWHERE, STAY, Effect, Event, Fact, Ignore, Row, State, Table
+from statemachines import ALWAYS, ELSEWHERE, STAY, Broadcast, Effect, Event, Fact, Ignore, Row, State, Table
 from statemachines.machines.signals import Signal
 
 
@@ -41,8 +41,8 @@ class Do(Effect):
     set_ping_interval = "apply it to the open link"
 
 
-FAIL = [Signal.attempt_failed, Do.back_off]
-RECONNECT = [Signal.link_down, Do.disconnect, Do.time_outage, Do.pause]
+FAIL: list[Effect | Broadcast] = [Signal.attempt_failed, Do.back_off]
+RECONNECT: list[Effect | Broadcast] = [Signal.link_down, Do.disconnect, Do.time_outage, Do.pause]
 ACTIVE = (S.Connecting, S.OfflineConnecting, S.Connected)
 
 # fmt: off

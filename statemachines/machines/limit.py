@@ -1,6 +1,6 @@
 """The limit of one EVSE: it reaches the hardware before power does, and again whenever it changes."""
 
-from statemachines import ALWAYS, ELSEWHERE, STAY, Effect, Event, Fact, Ignore, Row, State, Table
+from statemachines import ALWAYS, ELSEWHERE, STAY, Broadcast, Effect, Event, Fact, Ignore, Row, State, Table
 from statemachines.machines.signals import Signal
 
 
@@ -28,7 +28,7 @@ class Do(Effect):
 
 CLAIMING = (S.AwaitingShare, S.Limited, S.LimitedToZero)
 UNWANTED = (Signal.authorization_ended, Signal.ev_disconnected)
-REPORT = [Do.set_limit, Signal.charging_rate_changed]
+REPORT: list[Effect | Broadcast] = [Do.set_limit, Signal.charging_rate_changed]
 
 # fmt: off
 LIMIT = Table(name="limit", per="EVSE", initial=S.Unneeded, about="Gives the hardware its charging limit, and withholds power while that is zero.", lines=[

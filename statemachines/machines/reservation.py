@@ -2,7 +2,7 @@
 
 from enum import auto
 
-from statemachines import ALWAYS, ANY, Effect, Event, Fact, Ignore, Row, State, Table
+from statemachines import ALWAYS, ANY, Broadcast, Effect, Event, Fact, Ignore, Row, State, Table
 from statemachines.machines.signals import Signal
 
 
@@ -33,7 +33,7 @@ class Do(Effect):
 
 PENDING = (S.ForOneEvse, S.ForAnyEvse)
 TAKEN = (Signal.status_changed, Signal.authorized, Signal.authorization_ended, Signal.evse_idle)
-END = [Do.forget, Signal.service_changed]
+END: list[Effect | Broadcast] = [Do.forget, Signal.service_changed]
 
 # fmt: off
 RESERVATION = Table(name="reservation", per="reservation", initial=S.NoReservation, about="Keeps an EVSE for a token until it is used, cancelled, expired or impossible.", lines=[

@@ -2,7 +2,7 @@
 
 from enum import auto
 
-from statemachines import ALWAYS, ELSEWHERE, STAY, Effect, Event, Fact, Ignore, Row, State, Table
+from statemachines import ALWAYS, ELSEWHERE, STAY, Broadcast, Effect, Event, Fact, Ignore, Row, State, Table
 from statemachines.machines.signals import Signal
 
 
@@ -57,7 +57,7 @@ STOPS = (
     Signal.transaction_ended,
 )
 SERVICE = (Signal.service_changed, Signal.status_changed)
-END = [Do.note_end, Signal.authorization_ended]
+END: list[Effect | Broadcast] = [Do.note_end, Signal.authorization_ended]
 
 # fmt: off
 SESSION = Table(name="session", per="EVSE", initial=S.ParkingBayUnoccupied, about="Follows a driver's visit through the reusable states of Part 6, and decides when power is wanted.", lines=[

@@ -5,7 +5,7 @@ TxStartPoint and TxStopPoint are facts. Whatever TxStartPoint says, energy never
 
 from enum import auto
 
-from statemachines import ALWAYS, ELSEWHERE, STAY, Effect, Event, Fact, Ignore, Row, State, Table
+from statemachines import ALWAYS, ELSEWHERE, STAY, Broadcast, Effect, Event, Fact, Ignore, Row, State, Table
 from statemachines.machines.signals import Signal
 
 
@@ -60,7 +60,7 @@ ABORTS = (
 )
 NEWS = (Signal.unlock_commanded, Signal.charging_rate_changed)
 START = [Do.started]
-END = [Do.ended, Signal.transaction_ended]
+END: list[Effect | Broadcast] = [Do.ended, Signal.transaction_ended]
 ENDS_ON_UNPLUG = F.stops_on_unplug | F.stops_on_pause
 ENDS_ON_BOTH = F.stops_on_unplug | F.stops_on_deauth
 ENDS_WHEN_ASKED = F.stops_on_deauth | (~F.connected & ~(F.parked & F.stops_on_leaving))

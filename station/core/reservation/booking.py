@@ -29,7 +29,7 @@ class Booking(NamedTuple):
 
     @classmethod
     def from_record(cls, record: dict[str, Any]) -> Booking:
-        return cls(**record | {"expires": parse_time(record["expires"])})
+        return cls(**record)._replace(expires=parse_time(record["expires"]))
 
     def to_record(self) -> dict[str, Any]:
         return self._asdict() | {"expires": format_time(self.expires)}
