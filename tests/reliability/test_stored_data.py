@@ -171,7 +171,8 @@ def test_a_record_that_its_block_cannot_read_is_named_or_does_no_harm(tmp_path, 
             named += 1
             if "StoreError" not in result.reason or f"{key!r} in the collection {collection!r}" not in result.reason:
                 problems.append(f"{collection} {key}: {result.reason[:200]}")
-            assert (junk,) in query(directory, "SELECT value FROM records WHERE collection = ?", collection)
+            elif (junk,) not in query(directory, "SELECT value FROM records WHERE collection = ?", collection):
+                problems.append(f"{collection} {key}: it is gone")
     assert not problems, "\n".join(problems)
     assert named > 10 and "Traceback" not in caplog.text
 

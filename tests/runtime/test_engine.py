@@ -136,7 +136,8 @@ async def test_a_bug_cuts_power_and_restarts_after_growing_pauses(monkeypatch, c
         await power_on(p)
         p.replies[Plugged] = p.replies[Start] = lambda _: 1 / 0
         await p.station.plugged(1)
-        await p.hears(Start, count=4)
+        await eventually(lambda: len(pauses) == 3)  # not Starts: the search for an unreadable record adds some
+        await p.engine.ready()
         assert pauses == [(1, ALL_OFF), (2, ALL_OFF), (4, ALL_OFF)]
         assert "ZeroDivisionError" in caplog.messages[0]
         assert not p.hardware.begun[None]

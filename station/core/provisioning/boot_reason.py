@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, get_args
 
-from station.core.inputs import Start, Stop
+from station.core.inputs import Start, Stop, UnreadableRecord
 from station.core.kernel import Block, Kernel, takes
+from station.ocpp import messages as m
 
 if TYPE_CHECKING:
     from station.core.security.log import SecurityLog
-    from station.ocpp import messages as m
 
 
 class BootReason(Block):
@@ -21,6 +21,8 @@ class BootReason(Block):
     @takes(Start)
     def restore(self, start: Start) -> None:
         if reason := start.records("boot").get("reason"):
+            if reason not in get_args(m.BootReasonEnum):
+                raise UnreadableRecord("boot", "reason")
             self.of_this_start = reason
             self.store("boot", "reason", None)
             self._log.record("ResetOrReboot", reason)
