@@ -44,6 +44,8 @@ def test_the_search_finds_each_way_to_set_a_state(source):
 
 def test_the_station_sets_no_state():
     sources = {path.relative_to(PACKAGE): path.read_text(encoding="utf-8") for path in PACKAGE.rglob("*.py")}
-    assert [f"{path}:{line}" for path, source in sources.items() for line in offences(source)] == []
+    # The one exception: the state explorer puts back states that rows had reached, when it restores a snapshot.
+    setters = [path.as_posix() for path, source in sources.items() for _ in offences(source)]
+    assert setters == ["scenario/explorer/snapshots.py"]
     # A machine is started once, so nothing can put it back to its initial state either.
     assert [path.as_posix() for path, source in sources.items() if "._instance" in source] == ["core/kernel/block.py"]

@@ -70,7 +70,7 @@ class Printer:
         ]
 
     def _shape(self, value: Any) -> Hashable:
-        kind = type(value)
+        kind: type = type(value)
         if kind in _PLAIN:
             return value  # type: ignore[no-any-return]
         if kind is str:
@@ -87,7 +87,7 @@ class Printer:
         if view := BY_TYPE.get(kind.__name__):
             return self._shape(view(value))
         if isinstance(value, ATOMS) or _is_declaration(kind):
-            return value
+            return value  # type: ignore[no-any-return]
         if isinstance(value, tuple):
             return self._fields(kind, value._asdict())  # type: ignore[attr-defined]
         if kind is set:

@@ -83,7 +83,7 @@ class Keeper:
             live.clear()
             live.update(restored)
         for index in compress(count(), map(ne, self.machines(), snapshot.machines)):
-            object.__setattr__(self._machines[index], "state", snapshot.machines[index])
+            self._machines[index].state = snapshot.machines[index]
 
     def _merged(self, old: Attributes, new: Attributes, copy: Copy) -> Attributes:
         """Equal to `new`, and sharing nothing mutable with it."""
@@ -104,7 +104,8 @@ class Keeper:
         return self._copy(value.value if isinstance(value, _Entangled) else value)
 
     def _copy(self, value: Any) -> Any:
-        copier = _copier(type(value))
+        kind: type = type(value)
+        copier = _copier(kind)
         if copier is None or id(value) in self.lasting:
             return value
         if copier is not _copy_object:

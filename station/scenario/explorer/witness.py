@@ -60,6 +60,7 @@ class Witness:
         """By EVSE, the hardware's call that waits; under None, the attempt to connect."""
         self._endpoints: dict[tuple[int, int], Endpoint] = {}
         bench, hardware = s._bench, s.hardware
+        assert bench.ports.connector is not None
         bench.observers.append(self._observe)
         bench.ports = replace(bench.ports, connector=partial(self._connect, bench.ports.connector))
         for method in ("set_lock", "read_signed_meter"):
@@ -215,8 +216,8 @@ class Witness:
     async def _hold(self, what: str, evse: int | None) -> bool:
         if what not in self._delayed:
             return True
-        self._held[evse] = held = asyncio.get_running_loop().create_future()
-        return await held
+        self._held[evse] = asyncio.get_running_loop().create_future()
+        return await self._held[evse]
 
     async def _release(self, evse: int | None, *, succeeds: bool) -> None:
         held = self._held.pop(evse, None)
