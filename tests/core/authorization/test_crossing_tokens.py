@@ -65,10 +65,11 @@ async def test_guessing_key_codes_gets_slower_and_slower(s):
     for wait in (5, 10):
         asked = len(s.received("Authorize"))
         await s.wait(wait - 1)
+        shown = len(prompts(e))
         await e.present(CODE)
         await e.present(WRONG_CODE)
         assert len(s.received("Authorize")) == asked
-        assert prompts(e)[-1] == "refused"
+        assert prompts(e)[shown:] == ["refused", "refused"]
         await e.expect_power(within=0)
         await s.wait(1.1)
         await e.present(WRONG_CODE)
