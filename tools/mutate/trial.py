@@ -17,7 +17,7 @@ from .scenarios import RowId, rows_taken
 CPU_SECONDS = 5.0
 """For one run, which usually takes a few hundredths."""
 _CPU_SECONDS_TO_CANCEL = 5.0
-MOST_HANGS = 3
+MOST_HANGS = 10
 
 
 class Baseline(NamedTuple):
