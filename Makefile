@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: soak fuzz conformance demo test lint pytest cases verify diagrams site mutate wheel
+.PHONY: bench soak fuzz conformance demo test lint pytest cases verify diagrams site mutate wheel
 
 demo: $(VENV)/.base
 	$(BIN)/ocpp-station demo
@@ -28,6 +28,9 @@ verify: $(VENV)/.base
 
 mutate: $(VENV)/.dev
 	@$(BIN)/python -m tools.mutate $(MACHINES)
+
+bench: $(VENV)/.dev
+	@$(BIN)/python -m benchmarks $(FIGURES)
 
 FUZZ_SECONDS ?= 20
 soak: $(VENV)/.dev
