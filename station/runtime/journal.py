@@ -22,6 +22,8 @@ FIRST_RETRY_SECONDS = 1
 LONGEST_RETRY_SECONDS = 30
 MAX_WAITING_STEPS = 32
 """With more than these, no further frame is read."""
+MAX_UNSTORED_RECORDS = 50_000
+"""Kept while the store fails: more than any one step writes, which is a whole local list replaced."""
 
 
 class Journal:
@@ -118,6 +120,17 @@ class Journal:
         self._life.perform(effects)
         del self._steps[0]
         self._finished_steps += 1
+        if len(self._unstored) > MAX_UNSTORED_RECORDS:
+            self._give_up()
+
+    def _give_up(self) -> None:
+        """None of it was acknowledged, so starting again from the store is no worse than a power cut."""
+        self._life.log.write("error", f"{len(self._unstored)} records cannot be stored; starting again without them")
+        self._life.finish()
+        self._finished_steps += len(self._steps)
+        for kept in (self._unstored, self._steps, self._fetches, self._held_power):
+            kept.clear()
+        self.failure = None
 
     def _without_promises(self, effects: Sequence[Effect], wrote: bool) -> list[Effect]:
         kept: list[Effect] = []

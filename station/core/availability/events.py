@@ -46,9 +46,6 @@ class Events(Block):
         """Queued, so that a fault before the first connection arrives too."""
         evse, value = m.EVSE(id=evse_id, connector_id=connector_id), "true" if present else "false"
         cause = cause.encode(errors="replace").decode()[:500]
-        if not self._csms.queue_is_full:
-            self._csms.queue(
-                self.delta(
-                    component, evse, "Problem", value, tech_info=cause or None, cleared=None if present else True
-                )
-            )
+        self._csms.queue_if_room(
+            self.delta(component, evse, "Problem", value, tech_info=cause or None, cleared=None if present else True)
+        )

@@ -56,6 +56,13 @@ class Csms:
         """Store a call with this step, and deliver it in order, through outages and reboots."""
         self._queue.append(request)
 
+    def queue_if_room(self, request: Request) -> None:
+        """For faults and security events, which keep coming when a full queue lets no session begin."""
+        if self.queue_is_full:
+            self._queue.log("error", f"A {request.action} is dropped: {CAPACITY} messages are queued")
+        else:
+            self.queue(request)
+
     def ask_for_events_of(self, transaction_id: str | None, on_answer: Callable[[bool], object]) -> None:
         """Say, now or in a later step, whether the queue holds events of this transaction or, with None, of any."""
         holds = self._queue.holds_events_of(transaction_id)

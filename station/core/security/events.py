@@ -31,7 +31,7 @@ class SecurityEvents(Block):
 
     @on(SecurityEvent)
     def notify(self, event: SecurityEvent) -> None:
-        self._csms.queue(m.SecurityEventNotificationRequest(**event._asdict()))  # A04.FR.01, A04.FR.02
+        self._csms.queue_if_room(m.SecurityEventNotificationRequest(**event._asdict()))  # A04.FR.01, A04.FR.02
 
     @takes(SecurityEventReported)
     def host_reported(self, report: SecurityEventReported) -> None:

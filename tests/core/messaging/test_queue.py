@@ -2,6 +2,8 @@ from datetime import datetime
 from itertools import pairwise
 
 from station.core.messaging.queue import PAGE
+from station.runtime.errors import StoreError
+from station.runtime.station import engine_of
 from station.scenario import OTHER_TOKEN, about
 from tests.support.charging import charge
 from tests.support.scenarios import scenario
@@ -115,3 +117,45 @@ async def test_an_unset_clock_keeps_the_order_of_events_across_a_reboot(s):
     stamps = [moment(event) for event in s.received("TransactionEvent")]
     assert len(by_transaction(s)) == 2 and stamps == sorted(stamps)
     s.check(stamps[0], about(first))
+
+
+def test_a_queue_at_its_capacity_finishes_open_transactions_and_takes_nothing_else(run_scenario, monkeypatch):
+    monkeypatch.setattr("station.core.messaging.csms.CAPACITY", 2)
+
+    async def fill(s):
+        await s.go_offline()
+        await charge(s.evse(1))
+        await s.station.security_event("TamperDetectionActivated")
+        await s.evse(2).plug()
+        await s.evse(2).present(OTHER_TOKEN)
+        await s.evse(2).expect_power(False, within=0)
+        await s.evse(1).unplug()
+        await s.go_online()
+        await s.evse(1).expect_event("EVCommunicationLost", {"eventType": "Ended", "seqNo": 2})
+        assert not s.received("SecurityEventNotification", {"type": "TamperDetectionActivated"})
+        await s.evse(2).present(OTHER_TOKEN)
+        await s.evse(2).expect_power()
+
+    run_scenario(fill, evses=2, variables=OFFLINE)
+
+
+def test_writes_that_pile_up_on_a_failing_store_are_given_up_like_a_power_cut(run_scenario, monkeypatch, caplog):
+    monkeypatch.setattr("station.runtime.journal.MAX_UNSTORED_RECORDS", 30)
+
+    async def no_room(writes):
+        raise StoreError("the disk is full")
+
+    async def pile_up(s):
+        engine = engine_of(s.station)
+        await charge(s.evse(1))
+        engine.store.commit = no_room
+        for _ in range(50):
+            await s.station.security_event("TamperDetectionActivated")
+            assert len(engine.unstored) <= 30
+        await s.evse(1).expect_power(False, within=0)
+        del engine.store.commit
+        ended = await s.evse(1).expect_event("AbnormalCondition", {"eventType": "Ended", "seqNo": 2})
+        assert ended["transactionInfo"]["stoppedReason"] == "PowerLoss"
+
+    run_scenario(pile_up)
+    assert "starting again without them" in caplog.text
