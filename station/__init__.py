@@ -13,8 +13,8 @@ if TYPE_CHECKING:
     from station.core.smart_charging.sharing import Demand, fair_share
     from station.core.step import MachineState
     from station.runtime.blocking import BlockingStation
-    from station.runtime.config_check import ConfigError
-    from station.runtime.config_file import load_config
+    from station.runtime.config.check import ConfigError
+    from station.runtime.config.file import load_config
     from station.runtime.data_transfer import DataTransferResult
     from station.runtime.errors import FirmwareRefused, StationError, StoreError
     from station.runtime.events import FrameReceived, FrameSent, HardwareCommand, Transition
@@ -61,8 +61,8 @@ _HOMES = {
     "core.smart_charging.sharing": ("Demand", "fair_share"),
     "core.step": ("MachineState",),
     "runtime.blocking": ("BlockingStation",),
-    "runtime.config_check": ("ConfigError",),
-    "runtime.config_file": ("load_config",),
+    "runtime.config.check": ("ConfigError",),
+    "runtime.config.file": ("load_config",),
     "runtime.data_transfer": ("DataTransferResult",),
     "runtime.errors": ("FirmwareRefused", "StationError", "StoreError"),
     "runtime.events": ("FrameReceived", "FrameSent", "HardwareCommand", "Transition"),

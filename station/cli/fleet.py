@@ -1,5 +1,6 @@
 """Run many stations in one process against a CSMS, named IDENTITY-0001 and so on. The summary at the end is JSON."""
 
+import gc
 import json
 import logging
 import sys
@@ -13,7 +14,7 @@ from station.cli import FAILURE, SUCCESS
 from station.cli.fleet_output import OnceEach, show_progress
 from station.cli.output import LogHandler, Output
 from station.cli.signals import obey_signals
-from station.runtime.config_check import ConfigError, cautions
+from station.runtime.config.check import ConfigError, cautions
 from station.runtime.user_files import InputError
 from station.simulator.actions import read_script
 from station.simulator.fleet.fleet import Fleet
@@ -22,6 +23,8 @@ from station.simulator.fleet.roster import Roster
 
 _MAX_COUNT: Final = 1_000_000
 _MAX_RAMP: Final = 1_000_000
+_GC_THRESHOLD: Final = 10_000
+"""At Python's own, a sixth of a large fleet's time goes on searching live stations for garbage."""
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -56,6 +59,7 @@ def main(arguments: Namespace) -> int:
         output.note("warning", caution)
     handler = LogHandler(output, logging.WARNING)
     handler.addFilter(OnceEach())
+    gc.set_threshold(_GC_THRESHOLD)
     with handler:
         anyio.run(_run, fleet, output, arguments.quiet)
     return FAILURE if fleet.has_failed else SUCCESS

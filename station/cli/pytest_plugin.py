@@ -23,7 +23,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 @pytest.fixture
 def run_scenario(request: pytest.FixtureRequest) -> Callable[..., Result]:
     """Run a case, or an async function with the needs that `@case` takes. The test fails or is skipped with it."""
-    from station.runtime.config_file import load_config
+    from station.runtime.config.file import load_config
     from station.runtime.user_files import InputError
     from station.scenario import Case, case, run_real, run_virtual
 

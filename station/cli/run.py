@@ -15,8 +15,8 @@ from station.cli.output import JsonOutput, LogHandler, Output, ReadableOutput
 from station.cli.signals import obey_signals
 from station.cli.typed_lines import is_interactive, typed_lines
 from station.core.config import Config
-from station.runtime.config_check import ConfigError, cautions
-from station.runtime.config_file import load_with
+from station.runtime.config.check import ConfigError, cautions
+from station.runtime.config.file import load_with
 from station.runtime.errors import StoreError
 from station.runtime.station import Station, engine_of
 from station.runtime.user_files import InputError

@@ -16,7 +16,7 @@ from station.cases import bundled_cases
 from station.cli import FAILURE, SUCCESS
 from station.cli.terminal import Style, styled, wants_colour
 from station.core.device_model import check_setting
-from station.runtime.config_file import load_config
+from station.runtime.config.file import load_config
 from station.runtime.log import printable
 from station.runtime.user_files import InputError, suggestion
 from station.scenario import Case, Result, run_real, run_virtual

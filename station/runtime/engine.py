@@ -17,7 +17,7 @@ from station.core.inputs import PAGED, ExternalLimitSet, Input, Repaired, Start,
 from station.core.step import Core
 from station.runtime.arguments import check_report
 from station.runtime.callbacks import call_host, in_callback
-from station.runtime.config_check import ConfigError, check_config
+from station.runtime.config.check import ConfigError, check_config
 from station.runtime.data_transfer import DataTransfers
 from station.runtime.diagnostics import Diagnostics
 from station.runtime.errors import StationError, StoreError

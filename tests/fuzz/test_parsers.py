@@ -18,7 +18,7 @@ from station.ocpp.actions import FROM_CSMS
 from station.ocpp.masking import mask_text
 from station.ocpp.times import format_time, parse_time
 from station.runtime import pem_files
-from station.runtime.config_file import load_config
+from station.runtime.config.file import load_config
 from station.runtime.trace import codec
 from station.runtime.trace.reader import read_trace
 from station.runtime.user_files import InputError

@@ -12,7 +12,7 @@ from typing import Any, Final
 
 from station.core.config import Capabilities, Config
 from station.core.inputs import Input, Start
-from station.runtime.config_check import MAX_EVSES
+from station.runtime.config.check import MAX_EVSES
 from station.runtime.trace.codec import FORMAT, VERSION, Json, decode, decode_input
 from station.runtime.user_files import InputError, encoding_of
 

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any, Final
 
 from station.core.config import CertificateConfig, Config
-from station.runtime.config_check import ConfigError, check_config
-from station.runtime.config_file import load_with
+from station.runtime.config.check import ConfigError, check_config
+from station.runtime.config.file import load_with
 from station.runtime.user_files import InputError
 from station.simulator.fleet.credentials import Row, read_credentials
 
@@ -66,7 +66,7 @@ class Roster:
             return self.base.certificates
         if len(files) < 2 or any("-----BEGIN" in str(path) for path in files.values()):
             raise InputError("station_certificate and station_key go together, and each names a file")
-        from station.runtime.pem_files import read_certificates, read_private_key
+        from station.runtime.config.pem_files import read_certificates, read_private_key
 
         chain, key = "".join(read_certificates(files["station_certificate"])), read_private_key(files["station_key"])
         return replace(self.base.certificates, station_certificate=chain, station_key=key)

@@ -7,8 +7,8 @@ from typing import Any, Final
 
 from station.core.config import CertificateConfig, Config, EvseConfig, NetworkConfig
 from station.core.device_model import check_setting
-from station.runtime.config_check import CONNECTOR_TYPES, SLOTS, ConfigError, check_config
-from station.runtime.toml_tables import Table, parse_toml
+from station.runtime.config.check import CONNECTOR_TYPES, SLOTS, ConfigError, check_config
+from station.runtime.config.toml_tables import Table, parse_toml
 from station.runtime.user_files import InputError, find_name, read_text
 
 __all__ = ["ConfigError", "load_config"]
@@ -150,7 +150,7 @@ def _read_pems(table: Table, key: str, paths: list[Path]) -> tuple[str, ...]:
         return ()
     if any("-----BEGIN" in str(path) for path in paths):
         raise table.error(key, "must name a file, not hold its contents")
-    from station.runtime.pem_files import read_certificates, read_private_key
+    from station.runtime.config.pem_files import read_certificates, read_private_key
 
     try:
         if key == "station_key":

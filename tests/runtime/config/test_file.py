@@ -7,8 +7,8 @@ import pytest
 import trustme
 
 from station import CertificateConfig, Config, ConfigError, EvseConfig, NetworkConfig, load_config
-from station.runtime.config_check import cautions, check_config
-from station.runtime.config_file import load_with
+from station.runtime.config.check import cautions, check_config
+from station.runtime.config.file import load_with
 
 PASSWORD = "0123456789abcdef0123"
 NETWORK = '[[network]]\nurl = "ws://csms.example/ocpp"\n'

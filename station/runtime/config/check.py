@@ -172,7 +172,7 @@ def _check_certificates(certificates: CertificateConfig) -> None:
 
 @lru_cache(maxsize=16)  # the stations of a fleet share their certificates
 def _check_pem(key: str, chain: str, private_key: str | None) -> None:
-    from station.runtime.pem_files import check_chain
+    from station.runtime.config.pem_files import check_chain
 
     try:
         check_chain(chain, private_key)
