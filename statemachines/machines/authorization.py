@@ -94,7 +94,7 @@ AUTHORIZATION = Table(name="authorization", per="EVSE", initial=S.Idle, about="C
     Row(S.AskingCsms,           E.accepted,          ALWAYS,                             S.Valid,                [Do.take_answer, Do.go_on],              "C01.FR.01"),
     Row(S.AskingCsms,           E.refused,           ALWAYS,                             S.Idle,                 [Do.take_answer, Do.refuse],             "C01.FR.01 C09.FR.11"),
     Row(S.AskingCsms,           E.no_answer,         F.online,                           S.Idle,                 [Do.refuse],                             "C01.FR.01"),
-    Row(S.AskingCsms,           E.no_answer,         ~F.online,                          S.CheckingOffline,      [Do.go_on],                              "C13"),
+    Row(S.AskingCsms,           E.no_answer,         ~F.online,                          S.CheckingOffline,      [Do.look_up, Do.go_on],                  "C13"),
     Row(S.Valid,                E.next,              ORDINARY & F.may_start,             S.Idle,                 [Do.grant, Signal.token_granted],        "C01.FR.01 H03.FR.01"),
     Row(S.Valid,                E.next,              ORDINARY & ~F.may_start,            S.Idle,                 [Do.refuse],                             "C01.FR.21 C01.FR.23 E09.FR.03 H01.FR.07"),
     Row(S.Valid,                E.next,              ~F.master_pass & F.same_group,      S.Idle,                 [Do.accept_stop, Signal.stop_authorized], "C09.FR.03"),

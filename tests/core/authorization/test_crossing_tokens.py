@@ -1,7 +1,7 @@
 """Tokens and remote starts that come while the CSMS is still being asked, and guessed KeyCodes."""
 
 from station.scenario import GROUP_TOKEN, INVALID_TOKEN, OTHER_TOKEN, VALID_TOKEN, each_value
-from station.scenario.states import IdTokenLocalAuthList
+from station.scenario.states import IdTokenCached, IdTokenLocalAuthList
 from tests.support.charging import charge, prompts, start_remotely
 from tests.support.scenarios import scenario
 
@@ -79,3 +79,17 @@ async def test_guessing_key_codes_gets_slower_and_slower(s):
     await e.expect_power(False, within=0)
     await e.present(WRONG_CODE)
     await charge(e, CODE)
+
+
+@scenario()
+async def test_a_token_that_left_the_cache_while_the_csms_was_asked_is_refused_when_the_link_goes(s):
+    e = s.evse(1)
+    await s.reach(IdTokenCached, VALID_TOKEN)
+    await e.plug()
+    async with s.holding("Authorize"):
+        await e.present(VALID_TOKEN)
+        await s.call("ClearCache", {}, "Accepted")
+        await s.go_offline()
+    await s.wait(1)
+    await e.expect_power(False, within=0)
+    assert prompts(e)[-1] == "refused"
