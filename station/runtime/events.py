@@ -1,12 +1,14 @@
-"""What a host can subscribe to. No event holds a secret."""
+"""What a host can subscribe to. No such event holds a secret."""
 
 from __future__ import annotations
 
+import json
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from station.core.effects import AuthorizationResult, VariableChanged
+from station.ocpp.masking import mask_text
 from station.runtime.log import Log
 
 
@@ -43,6 +45,18 @@ class HardwareCommand:
     evse: int | None
     command: str
     arguments: Mapping[str, Any] = field(default_factory=dict)
+
+
+class RawFrame(NamedTuple):
+    """Not for hosts, as nothing is masked yet. It spares that work for a subscriber that looks at few frames."""
+
+    sent: bool
+    data: str | bytes
+
+    def masked(self) -> Any:
+        """As `FrameSent` and `FrameReceived` have it."""
+        text = mask_text(self.data)
+        return text if text.endswith(">") else json.loads(text)
 
 
 KINDS = (Transition, FrameSent, FrameReceived, HardwareCommand, AuthorizationResult, VariableChanged)

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import json
 import math
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import anyio
 from anyio.abc import TaskGroup
@@ -14,7 +13,7 @@ from station.core.effects import Connect
 from station.ocpp.frames import Frame, encode
 from station.ocpp.masking import mask_string, mask_text
 from station.runtime.callbacks import call_host
-from station.runtime.events import FrameReceived, FrameSent
+from station.runtime.events import FrameReceived, FrameSent, RawFrame
 from station.runtime.hardware import supplies
 from station.runtime.log import describe
 from station.runtime.ports import ConnectError, Connection, ConnectionLost
@@ -225,6 +224,6 @@ class _Attempt:
         if log.debugging:
             log.write("debug", f"{'sent' if kind is FrameSent else 'received'} {mask_text(data)}")
         if subscribers.want(kind):
-            text = mask_text(data)
-            frame: Any = text if text.endswith(">") else json.loads(text)
-            subscribers.publish(kind(frame))
+            subscribers.publish(kind(RawFrame(kind is FrameSent, data).masked()))
+        if subscribers.want(RawFrame):
+            subscribers.publish(RawFrame(kind is FrameSent, data))

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Callable, Container
-from typing import TYPE_CHECKING, Any, Final, NamedTuple
+from typing import Any, Final, NamedTuple
 
 import anyio
 
-from station.runtime.events import FrameReceived, FrameSent, Transition
+from station.runtime.events import RawFrame, Transition
+from station.runtime.station import Station, engine_of
+from station.runtime.waiting import Changes
 from station.simulator.actions import Goal
 from station.simulator.patterns import Message
-
-if TYPE_CHECKING:
-    from station.runtime.station import Station
 
 _MAX_REMEMBERED: Final = 1000
 _MAX_OPEN_CALLS: Final = 16
@@ -35,14 +35,17 @@ class Watch:
         """The last few messages of any name."""
         self._states, self._actions = states, actions
         self._open_calls: dict[tuple[str, str], str] = {}
-        self._changed: anyio.Event | None = None
+        self._unread: deque[RawFrame] | None = None
+        self._changed = Changes()
         if states is None or states:
             station.subscribe(Transition, self._on_transition)
+        if actions is None:  # an `expect` may never be typed, so the frames are read only then
+            self._unread = deque(maxlen=_MAX_REMEMBERED)
         if actions is None or actions:
-            station.subscribe(FrameSent, lambda event: self._on_frame("sent", "received", event.frame))
-            station.subscribe(FrameReceived, lambda event: self._on_frame("received", "sent", event.frame))
+            engine_of(station).subscribers.add(RawFrame, self._on_frame)
 
     def forget(self) -> None:
+        self._catch_up()  # a call among them may be answered later
         self.visits.clear()
         self.messages.clear()
         self.latest.clear()
@@ -60,6 +63,7 @@ class Watch:
 
     def take_message(self, is_wanted: Callable[[Seen], bool]) -> bool:
         """Whether such a message passed. It is then used up."""
+        self._catch_up()
         index = next((index for index, seen in enumerate(self.messages) if is_wanted(seen)), None)
         if index is not None:
             del self.messages[index]
@@ -67,9 +71,7 @@ class Watch:
 
     async def wait_for(self, condition: Callable[[], bool], timeout: float) -> bool:
         with anyio.move_on_after(timeout):
-            while not condition():
-                self._changed = anyio.Event()
-                await self._changed.wait()
+            await self._changed.until(condition)
             return True
         return False
 
@@ -77,8 +79,20 @@ class Watch:
         if event.source != event.target and (self._states is None or event.target in self._states):
             self._remember(self.visits, event)
 
-    def _on_frame(self, direction: str, opposite: str, frame: list[Any] | str) -> None:
-        match frame:
+    def _on_frame(self, frame: RawFrame) -> None:
+        if self._unread is None:
+            self._read(frame)
+        else:
+            self._unread.append(frame)
+            self._changed.announce()
+
+    def _catch_up(self) -> None:
+        while self._unread:
+            self._read(self._unread.popleft())
+
+    def _read(self, frame: RawFrame) -> None:
+        direction, opposite = ("sent", "received") if frame.sent else ("received", "sent")
+        match frame.masked():
             case [2, str(message_id), str(action), payload]:
                 if len(self._open_calls) >= _MAX_OPEN_CALLS:
                     del self._open_calls[next(iter(self._open_calls))]
@@ -96,6 +110,4 @@ class Watch:
     def _remember(self, items: list[Any], item: object) -> None:
         items.append(item)
         del items[:-_MAX_REMEMBERED]
-        if self._changed:
-            self._changed.set()
-            self._changed = None
+        self._changed.announce()
