@@ -140,4 +140,4 @@ def test_a_fresh_process_loads_only_the_blocks_it_uses_and_reads_a_pickle():
         "print(json.dumps([wire, loaded, m.ResetRequest.__pydantic_complete__]))"
     )
     run = subprocess.run([sys.executable, "-c", script], input=pickle.dumps(message), capture_output=True, check=True)
-    assert json.loads(run.stdout) == [message.to_wire(), ["provisioning", "shared"], False]
+    assert json.loads(run.stdout) == [message.to_wire(), ["boot", "provisioning", "shared"], False]

@@ -4,7 +4,8 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
-from station.ocpp.messages.shared import IdToken, IdTokenInfo, OCSPRequestData, StatusInfo
+from station.ocpp.messages.boot import StatusInfo
+from station.ocpp.messages.shared import IdToken, IdTokenInfo, OCSPRequestData
 from station.ocpp.model import CustomData, Request, Response
 
 AuthorizeCertificateStatusEnum = Literal[

@@ -2,7 +2,8 @@
 
 from typing import ClassVar, Literal
 
-from station.ocpp.messages.shared import EVSE, StatusInfo
+from station.ocpp.messages.boot import StatusInfo
+from station.ocpp.messages.shared import EVSE
 from station.ocpp.model import CustomData, DateTime, Integer, Request, Response
 
 OperationalStatusEnum = Literal["Inoperative", "Operative"]

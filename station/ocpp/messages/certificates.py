@@ -4,7 +4,8 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
-from station.ocpp.messages.shared import CertificateHashData, OCSPRequestData, StatusInfo
+from station.ocpp.messages.boot import StatusInfo
+from station.ocpp.messages.shared import CertificateHashData, OCSPRequestData
 from station.ocpp.model import CustomData, Model, Request, Response
 
 DeleteCertificateStatusEnum = Literal["Accepted", "Failed", "NotFound"]

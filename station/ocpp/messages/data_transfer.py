@@ -4,7 +4,7 @@ from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field
 
-from station.ocpp.messages.shared import StatusInfo
+from station.ocpp.messages.boot import StatusInfo
 from station.ocpp.model import CustomData, Request, Response
 
 DataTransferStatusEnum = Literal["Accepted", "Rejected", "UnknownMessageId", "UnknownVendorId"]

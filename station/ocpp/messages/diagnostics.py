@@ -4,6 +4,7 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
+from station.ocpp.messages.boot import StatusInfo
 from station.ocpp.messages.shared import (
     CertificateHashData,
     Component,
@@ -11,7 +12,6 @@ from station.ocpp.messages.shared import (
     GenericDeviceModelStatusEnum,
     GenericStatusEnum,
     IdToken,
-    StatusInfo,
     Variable,
 )
 from station.ocpp.model import CustomData, DateTime, Integer, Model, Request, Response

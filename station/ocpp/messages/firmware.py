@@ -4,7 +4,8 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
-from station.ocpp.messages.shared import GenericStatusEnum, StatusInfo
+from station.ocpp.messages.boot import StatusInfo
+from station.ocpp.messages.shared import GenericStatusEnum
 from station.ocpp.model import CustomData, DateTime, Integer, Model, Request, Response
 
 FirmwareStatusEnum = Literal[

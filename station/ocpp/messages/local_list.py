@@ -4,7 +4,8 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
-from station.ocpp.messages.shared import IdToken, IdTokenInfo, StatusInfo
+from station.ocpp.messages.boot import StatusInfo
+from station.ocpp.messages.shared import IdToken, IdTokenInfo
 from station.ocpp.model import CustomData, Integer, Model, Request, Response
 
 UpdateEnum = Literal["Differential", "Full"]

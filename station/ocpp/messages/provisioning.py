@@ -4,27 +4,10 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
-from station.ocpp.messages.shared import (
-    Component,
-    ComponentVariable,
-    GenericDeviceModelStatusEnum,
-    StatusInfo,
-    Variable,
-)
+from station.ocpp.messages.boot import StatusInfo
+from station.ocpp.messages.shared import Component, ComponentVariable, GenericDeviceModelStatusEnum, Variable
 from station.ocpp.model import CustomData, DateTime, Integer, Model, Request, Response
 
-BootReasonEnum = Literal[
-    "ApplicationReset",
-    "FirmwareUpdate",
-    "LocalReset",
-    "PowerUp",
-    "RemoteReset",
-    "ScheduledReset",
-    "Triggered",
-    "Unknown",
-    "Watchdog",
-]
-RegistrationStatusEnum = Literal["Accepted", "Pending", "Rejected"]
 ReportBaseEnum = Literal["ConfigurationInventory", "FullInventory", "SummaryInventory"]
 ComponentCriterionEnum = Literal["Active", "Available", "Enabled", "Problem"]
 AttributeEnum = Literal["Actual", "Target", "MinSet", "MaxSet"]
@@ -44,37 +27,6 @@ SetNetworkProfileStatusEnum = Literal["Accepted", "Rejected", "Failed"]
 SetVariableStatusEnum = Literal[
     "Accepted", "Rejected", "UnknownComponent", "UnknownVariable", "NotSupportedAttributeType", "RebootRequired"
 ]
-
-
-class Modem(Model):
-    iccid: Annotated[str, Field(max_length=20)] | None = None
-    imsi: Annotated[str, Field(max_length=20)] | None = None
-    custom_data: CustomData | None = None
-
-
-class ChargingStation(Model):
-    model: Annotated[str, Field(max_length=20)]
-    vendor_name: Annotated[str, Field(max_length=50)]
-    serial_number: Annotated[str, Field(max_length=25)] | None = None
-    modem: Modem | None = None
-    firmware_version: Annotated[str, Field(max_length=50)] | None = None
-    custom_data: CustomData | None = None
-
-
-class BootNotificationRequest(Request):
-    action: ClassVar[str] = "BootNotification"
-
-    charging_station: ChargingStation
-    reason: BootReasonEnum
-    custom_data: CustomData | None = None
-
-
-class BootNotificationResponse(Response):
-    current_time: DateTime
-    interval: Integer
-    status: RegistrationStatusEnum
-    status_info: StatusInfo | None = None
-    custom_data: CustomData | None = None
 
 
 class GetBaseReportRequest(Request):

@@ -4,7 +4,8 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
-from station.ocpp.messages.shared import EVSE, ChargingProfile, IdToken, StatusInfo
+from station.ocpp.messages.boot import StatusInfo
+from station.ocpp.messages.shared import EVSE, ChargingProfile, IdToken
 from station.ocpp.model import CustomData, Integer, Request, Response
 
 RequestStartStopStatusEnum = Literal["Accepted", "Rejected"]

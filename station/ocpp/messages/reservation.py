@@ -2,7 +2,8 @@
 
 from typing import ClassVar, Literal
 
-from station.ocpp.messages.shared import IdToken, StatusInfo
+from station.ocpp.messages.boot import StatusInfo
+from station.ocpp.messages.shared import IdToken
 from station.ocpp.model import CustomData, DateTime, Integer, Request, Response
 
 CancelReservationStatusEnum = Literal["Accepted", "Rejected"]

@@ -4,8 +4,9 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
-from station.ocpp.messages.shared import GenericStatusEnum, StatusInfo
-from station.ocpp.model import CustomData, DateTime, Request, Response
+from station.ocpp.messages.boot import StatusInfo
+from station.ocpp.messages.shared import GenericStatusEnum
+from station.ocpp.model import CustomData, Request, Response
 
 CertificateSigningUseEnum = Literal["ChargingStationCertificate", "V2GCertificate"]
 CertificateSignedStatusEnum = Literal["Accepted", "Rejected"]
@@ -22,19 +23,6 @@ class CertificateSignedRequest(Request):
 class CertificateSignedResponse(Response):
     status: CertificateSignedStatusEnum
     status_info: StatusInfo | None = None
-    custom_data: CustomData | None = None
-
-
-class SecurityEventNotificationRequest(Request):
-    action: ClassVar[str] = "SecurityEventNotification"
-
-    type: Annotated[str, Field(max_length=50)]
-    timestamp: DateTime
-    tech_info: Annotated[str, Field(max_length=255)] | None = None
-    custom_data: CustomData | None = None
-
-
-class SecurityEventNotificationResponse(Response):
     custom_data: CustomData | None = None
 
 

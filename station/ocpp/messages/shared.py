@@ -71,12 +71,6 @@ ChargingRateUnitEnum = Literal["W", "A"]
 CostKindEnum = Literal["CarbonDioxideEmission", "RelativePricePercentage", "RenewableGenerationPercentage"]
 
 
-class StatusInfo(Model):
-    reason_code: Annotated[str, Field(max_length=20)]
-    additional_info: Annotated[str, Field(max_length=512)] | None = None
-    custom_data: CustomData | None = None
-
-
 class EVSE(Model):
     id: Integer
     connector_id: Integer | None = None

@@ -4,6 +4,7 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
+from station.ocpp.messages.boot import StatusInfo
 from station.ocpp.messages.shared import (
     ChargingProfile,
     ChargingProfilePurposeEnum,
@@ -11,7 +12,6 @@ from station.ocpp.messages.shared import (
     ChargingSchedule,
     ChargingSchedulePeriod,
     GenericStatusEnum,
-    StatusInfo,
 )
 from station.ocpp.model import CustomData, DateTime, Integer, Model, Request, Response
 
