@@ -5,10 +5,12 @@ Each command is the module of its name, imported only when it is run. It has `ad
 """
 
 import argparse
+import gc
 import io
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from types import ModuleType
 from typing import Final
 
 from station.cli.terminal import complain, discard
@@ -53,7 +55,7 @@ def _dispatch(words: list[str]) -> int:
         return _without_command(words)
     from station.runtime.user_files import InputError
 
-    command = import_module(f"{__name__}.{words[0]}")
+    command = _load(words[0])
     parser = argparse.ArgumentParser(f"ocpp-station {words[0]}", description=command.__doc__, allow_abbrev=False)
     command.add_arguments(parser)
     try:
@@ -61,6 +63,16 @@ def _dispatch(words: list[str]) -> int:
     except InputError as error:
         complain(str(error))
         return BAD_INPUT
+
+
+def _load(name: str) -> ModuleType:
+    """What is imported stays to the end, so the garbage collector need not search it, now or later."""
+    gc.disable()
+    try:
+        return import_module(f"{__name__}.{name}")
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def _without_command(words: list[str]) -> int:
