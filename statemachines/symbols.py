@@ -9,7 +9,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum
-from typing import Any, Self
+from operator import attrgetter
+from typing import TYPE_CHECKING, Any, Self
 
 
 class Symbol(Enum):
@@ -31,7 +32,10 @@ class Symbol(Enum):
     def __repr__(self) -> str:
         return self.name
 
-    __hash__ = object.__hash__  # Enum's own is written in Python, and these are hashed at every step
+    # Enum's own are written in Python, and these are hashed and named many times at every step.
+    __hash__ = object.__hash__
+    if not TYPE_CHECKING:
+        name = property(attrgetter("_name_"))
 
 
 class State(Symbol):
