@@ -17,7 +17,8 @@ ROUNDS = 5
 EVENTS = 400
 RECORD_BYTES = 400
 REST_SECONDS = 0.3
-SESSION = ("plug 1", "present 1 04A2B3C4", "suspend 1", "resume 1", "present 1 04A2B3C4", "unplug 1")
+PRESENT = "present 1 04A2B3C4"
+SESSION = ("plug 1", "suspend 1", "resume 1", PRESENT, "unplug 1")
 
 
 async def measure() -> list[Figure]:
@@ -29,6 +30,7 @@ async def measure() -> list[Figure]:
 
 async def _session(csms: Csms, process: Process) -> Figure:
     """The CSMS holds back each answer, so that an event's commits and its acknowledgement's are told apart."""
+    process.type(PRESENT)  # first, as the answer to Authorize is a commit to the cache, and no event's
     csms.turns = turns = asyncio.Semaphore(0)
     storing, acknowledging, answered = 0, 0, 0
     for line in SESSION:
@@ -52,7 +54,7 @@ async def _session(csms: Csms, process: Process) -> Figure:
 
 
 async def _stream(csms: Csms, process: Process) -> list[Figure]:
-    for line in SESSION[:2]:
+    for line in (PRESENT, "plug 1"):
         process.type(line)
     await asyncio.sleep(REST_SECONDS)
     commits, written = await _commits_at_rest(process), process.bytes_written()
