@@ -9,24 +9,25 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from statemachines import Event, Row, State, Table
+from station.core.record import Record, record
 from station.ocpp.frames import Frame
 
 
-class Effect:
+class Effect(Record):
     __slots__ = ()
 
 
 # The store
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Commit(Effect):
     """JSON values by collection and key, stored all or not at all. None deletes."""
 
     writes: Mapping[tuple[str, str], Any] = field(repr=False)
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Fetch(Effect):
     """Read up to `limit` records whose keys follow `after`, and answer with `Fetched`."""
 
@@ -60,17 +61,17 @@ class Connect(Effect):
     timeout: float = 30
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Disconnect(Effect):
     """Close the link, after the frames sent so far, or give up the attempt."""
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class SetPingInterval(Effect):
     seconds: float
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Send(Effect):
     frame: Frame = field(repr=False)
     durable: bool = False
@@ -80,21 +81,21 @@ class Send(Effect):
 # The hardware. Commands for one EVSE are carried out in order.
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Power(Effect):
     evse: int
     connector: int
     on: bool
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Lock(Effect):
     evse: int
     connector: int
     locked: bool
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class ReadMeter(Effect):
     evse: int
     context: str
@@ -113,13 +114,13 @@ class Limit(Effect):
 Prompt = Literal["authorizing", "accepted", "refused", "plug_in", "timed_out", "choose_transactions"]
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Show(Effect):
     evse: int
     prompt: Prompt
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Reboot(Effect):
     """This core is finished. Restart the hardware, then start a new core from the store."""
 
@@ -127,7 +128,7 @@ class Reboot(Effect):
     """How many more times to try, if the hardware fails to."""
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class ResetEvse(Effect):
     """Restart one idle EVSE's hardware. The core carries on."""
 
@@ -141,7 +142,7 @@ FACTORY_KEY = "factory"
 """The id of the key in the config."""
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class GenerateKey(Effect):
     """Make and keep a key, sign a request for this subject with it, and answer with `KeyGenerated`."""
 
@@ -150,7 +151,7 @@ class GenerateKey(Effect):
     organization: str
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class KeepKeys(Effect):
     """Delete every key but these. Only safe once all commits so far are stored."""
 
@@ -160,7 +161,7 @@ class KeepKeys(Effect):
 # Firmware and logs. An order cancels any earlier one for the same file. HTTPS trusts `roots` and the system's.
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class DownloadFirmware(Effect):
     """Make one attempt, and answer with `FirmwareDownloaded`. Only a whole image is kept."""
 
@@ -170,24 +171,24 @@ class DownloadFirmware(Effect):
     max_bytes: int
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class InstallFirmware(Effect):
     """Hand the image to the host if it still has this digest, and answer with `FirmwareInstalled`."""
 
     sha256: str
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class DiscardFirmware(Effect):
     """Delete the image."""
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class ReadDiagnostics(Effect):
     """Answer with `DiagnosticsRead`."""
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class UploadLog(Effect):
     """Make one attempt, and answer with `LogUploaded`."""
 
@@ -201,7 +202,7 @@ class UploadLog(Effect):
 # The host
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class HandleDataTransfer(Effect):
     ticket: str
     vendor_id: str
@@ -209,7 +210,7 @@ class HandleDataTransfer(Effect):
     data: Any
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class DataTransferAnswered(Effect):
     """The CSMS's answer; no status when none came."""
 
@@ -225,7 +226,7 @@ class Notice(Effect):
     __slots__ = ()
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Transition(Notice):
     """A row fired."""
 
@@ -258,7 +259,7 @@ class VariableChanged(Notice):
     connector: int | None = None
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Log(Notice):
     level: Literal["info", "warning", "error"]
     message: str

@@ -9,16 +9,17 @@ from datetime import datetime
 from typing import Any, Literal
 
 from station.core.readings import MeterReading
+from station.core.record import Record, record
 
 
-class Input:
+class Input(Record):
     __slots__ = ()
 
 
 # The runtime
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Start(Input):
     """The first input of every core."""
 
@@ -47,19 +48,19 @@ class UnreadableRecord(Exception):
         super().__init__(f"the record {key!r} in the collection {collection!r} cannot be read")
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Stop(Input):
     """The host shuts the station down: power goes off and transactions end."""
 
     to_reboot: bool = False
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class TimerDue(Input):
     key: str
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Fetched(Input):
     """The answer to `Fetch`: keys and values in key order."""
 
@@ -67,14 +68,14 @@ class Fetched(Input):
     records: tuple[tuple[str, Any], ...] = field(repr=False)
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class StoreFailed(Input):
     """A commit failed. The runtime keeps its writes and tries them again."""
 
     cause: str
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class StoreRecovered(Input):
     """Every write so far is stored."""
 
@@ -84,12 +85,12 @@ class StoreRecovered(Input):
 LinkFault = Literal["unreachable", "credentials", "handshake", "csms_certificate", "tls_version", "tls_cipher_suite"]
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class LinkOpened(Input):
     pass
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class LinkFailed(Input):
     """An attempt to connect failed."""
 
@@ -97,14 +98,14 @@ class LinkFailed(Input):
     detail: str = ""
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class LinkLost(Input):
     """An open link closed, and the core had not asked for it."""
 
     detail: str = ""
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class FrameReceived(Input):
     data: str | bytes = field(repr=False)
 
@@ -112,23 +113,23 @@ class FrameReceived(Input):
 # What the hardware sees
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Parked(Input):
     evse: int
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Departed(Input):
     evse: int
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Plugged(Input):
     evse: int
     connector: int = 1
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Unplugged(Input):
     """With `ev_side`, the cable left the vehicle only; a loose cable is still in the station."""
 
@@ -136,19 +137,19 @@ class Unplugged(Input):
     ev_side: bool = False
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Suspended(Input):
     """The vehicle draws nothing. This holds, also before plugging in, until it resumes or is unplugged."""
 
     evse: int
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Resumed(Input):
     evse: int
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class TokenPresented(Input):
     """A start button is the type `NoAuthorization` with an empty token."""
 
@@ -157,20 +158,20 @@ class TokenPresented(Input):
     type: str = "ISO14443"
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class TransactionsChosen(Input):
     """The holder of a master pass picked the EVSEs whose transactions are to stop."""
 
     evses: tuple[int, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Faulted(Input):
     evse: int
     cause: str = ""
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Repaired(Input):
     evse: int
 
@@ -178,7 +179,7 @@ class Repaired(Input):
 # The hardware's answers
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class MeterRead(Input):
     """The answer to every `ReadMeter`; without a reading when the meter failed."""
 
@@ -186,7 +187,7 @@ class MeterRead(Input):
     reading: MeterReading | None
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class LockMoved(Input):
     """The answer to every `Lock`: what was asked for, and whether it worked."""
 
@@ -198,7 +199,7 @@ class LockMoved(Input):
 # The key store
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class KeyGenerated(Input):
     """The answer to every `GenerateKey`: the signing request as PEM, or the cause of there being none."""
 
@@ -218,7 +219,7 @@ class TransferFailure:
     http_status: int | None = None
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class FirmwareDownloaded(Input):
     """The answer to `DownloadFirmware`: the image's digest in hex, or a failure."""
 
@@ -227,7 +228,7 @@ class FirmwareDownloaded(Input):
     failure: TransferFailure | None = None
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class FirmwareInstalled(Input):
     """The answer to `InstallFirmware`. A `lost` image is gone or changed, and the host has not seen it."""
 
@@ -235,14 +236,14 @@ class FirmwareInstalled(Input):
     version: str | None = None
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class DiagnosticsRead(Input):
     """Each entry's time on the monotonic clock, its level and its text, oldest first."""
 
     entries: tuple[tuple[float, str, str], ...] = field(repr=False)
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class LogUploaded(Input):
     """The answer to `UploadLog`."""
 
@@ -253,7 +254,7 @@ class LogUploaded(Input):
 # The host
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class SecurityEventReported(Input):
     """The host saw a security event, such as TamperDetectionActivated."""
 
@@ -261,7 +262,7 @@ class SecurityEventReported(Input):
     tech_info: str | None = None
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class VariableWritten(Input):
     """The host writes a variable, also one that is read-only to the CSMS."""
 
@@ -271,7 +272,7 @@ class VariableWritten(Input):
     connector_id: int | None = None
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class ExternalLimitSet(Input):
     """A system other than the CSMS limits the station (EVSE 0) or one EVSE. It replaces that source's last limit."""
 
@@ -284,13 +285,13 @@ class ExternalLimitSet(Input):
     grid_critical: bool = False
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class ExternalLimitCleared(Input):
     evse_id: int = 0
     source: Literal["EMS", "SO", "Other"] = "EMS"
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class DataTransferAsked(Input):
     """The host sends a DataTransfer. `DataTransferAnswered` follows under the same ticket."""
 
@@ -300,7 +301,7 @@ class DataTransferAsked(Input):
     data: Any = None
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class DataTransferHandled(Input):
     """The answer to every `HandleDataTransfer`."""
 

@@ -20,12 +20,13 @@ from typing import Any, Final, NamedTuple
 from statemachines.table import Instance
 from station.core.kernel.entropy import Entropy
 from station.core.messaging.queue import Queued
+from station.core.record import Record
 from station.ocpp.model import Model
 
 CONSTANT: Final = frozenset({"Kernel._routes", "Kernel.blocks", "DeviceModel.catalogue"})
 """Attributes that are large, and fixed once the core is assembled."""
 ATOMS: Final = (type(None), int, float, str, bytes, range, Fraction, Enum, FunctionType, type)
-_IMMUTABLE: Final = (*ATOMS, datetime, frozenset, Model, Queued)
+_IMMUTABLE: Final = (*ATOMS, datetime, frozenset, Model, Queued, Record)
 _state_of: Final = attrgetter("state")
 
 Attributes = dict[str, Any]
