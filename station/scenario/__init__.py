@@ -4,6 +4,7 @@ The reusable states are in `station.scenario.states`, and certificates come from
 """
 
 from station.scenario.answers import GROUP_TOKEN, INVALID_TOKEN, OTHER_TOKEN, SILENCE, START_BUTTON, VALID_TOKEN, Error
+from station.scenario.csms.ledger import Message
 from station.scenario.declaring import (
     EVERY_START_POINT,
     EVERY_STOP_POINT,
@@ -16,7 +17,6 @@ from station.scenario.declaring import (
     variant,
 )
 from station.scenario.failure import ScenarioFailed
-from station.scenario.ledger import Message
 from station.scenario.matching import (
     ABSENT,
     PRESENT,

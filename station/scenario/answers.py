@@ -7,7 +7,7 @@ from enum import Enum
 from typing import Final
 
 from station.ocpp.times import format_time
-from station.scenario.ledger import Message
+from station.scenario.csms.ledger import Message
 from station.scenario.matching import Pattern, Payload, matches
 
 VALID_TOKEN: Final[Payload] = {"idToken": "04A1B2C3D4E5F6", "type": "ISO14443"}

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Final, Literal
 from urllib.parse import unquote, urlsplit
 
-from station.scenario.csms import Csms
+from station.scenario.csms.csms import Csms
 from station.scenario.record import LinkChanged
 
 if TYPE_CHECKING:

@@ -6,8 +6,8 @@ from collections.abc import Awaitable, Callable
 from typing import TYPE_CHECKING, Any, Final
 
 from station.scenario.answers import VALID_TOKEN
+from station.scenario.csms.ledger import Message, Transaction
 from station.scenario.failure import ScenarioFailed
-from station.scenario.ledger import Message, Transaction
 from station.scenario.matching import Matcher, Pattern, Payload, matches, none_of, show
 from station.scenario.record import Acted, HardwareCommanded
 

@@ -12,7 +12,8 @@ from pathlib import Path
 from typing import Final
 
 from station.core.config import Config
-from station.scenario.bench import Bench
+from station.scenario.bench.bench import Bench
+from station.scenario.bench.virtual_time import run_in_virtual_time
 from station.scenario.declaring import Case, Variant
 from station.scenario.failure import PrerequisiteMissing, ScenarioFailed, report
 from station.scenario.fitting import fit, variants_for
@@ -22,7 +23,6 @@ from station.scenario.scenario import Scenario
 from station.scenario.settings import Value
 from station.scenario.slips import not_awaited, noting_missing_awaits
 from station.scenario.states.station import Booted
-from station.scenario.virtual_time import run_in_virtual_time
 
 _LONGEST_REAL_RUN: Final = 900.0
 _LONGEST_VIRTUAL_RUN: Final = 10 * 366 * 86400.0
@@ -64,7 +64,7 @@ def run_real(
     _watch: Callable[[Entry], object] | None = None,
 ) -> list[Result]:
     """Run cases over sockets, TLS and SQLite. `_watch`, for the demo, sees each entry as it is recorded."""
-    from station.scenario.real_network import run_on_loopback
+    from station.scenario.bench.real_network import run_on_loopback
 
     options = _Options(True, config, variables or {}, _watch)
 

@@ -7,16 +7,16 @@ from typing import Any, Concatenate, Final, ParamSpec, TypeVar
 
 from station.core.config import Config
 from station.runtime.station import Station
-from station.scenario.bench import Bench
+from station.scenario.bench.bench import Bench
+from station.scenario.csms.link import Noise
+from station.scenario.csms.rules import Rule
 from station.scenario.declaring import Variant
 from station.scenario.endpoint import Attempt, Endpoint, Outcome
 from station.scenario.evse import Evse
 from station.scenario.failure import PrerequisiteMissing, ScenarioFailed
 from station.scenario.files import FileServer
-from station.scenario.link import Noise
 from station.scenario.matching import Payload
 from station.scenario.record import Acted, StepBegun
-from station.scenario.rules import Rule
 from station.scenario.wire import PATIENCE, Wire
 from station.simulator.hardware import SimulatedHardware
 

@@ -11,10 +11,10 @@ from station.ocpp.actions import FROM_STATION, request_type
 from station.ocpp.times import format_time
 from station.runtime.user_files import suggestion
 from station.scenario.answers import Answer, Script
-from station.scenario.bench import Bench
-from station.scenario.csms import CALL_ERROR
+from station.scenario.bench.bench import Bench
+from station.scenario.csms.csms import CALL_ERROR
+from station.scenario.csms.ledger import Message
 from station.scenario.failure import ScenarioFailed
-from station.scenario.ledger import Message
 from station.scenario.matching import PRESENT, Matcher, Pattern, Payload, between, matches, mismatch, show
 from station.scenario.record import Entry
 from station.scenario.settings import Value, spell, variable

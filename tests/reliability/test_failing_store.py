@@ -11,8 +11,8 @@ import pytest
 from station import StoreError
 from station.runtime.store.sqlite import FILE_NAME, SqliteStore
 from station.scenario import OTHER_TOKEN, variable
+from station.scenario.bench.virtual_time import run_in_virtual_time
 from station.scenario.states import Booted, EnergyTransferStarted
-from station.scenario.virtual_time import run_in_virtual_time
 from tests.support.soak import sqlite_without_threads
 from tests.support.stored_data import use_directory
 

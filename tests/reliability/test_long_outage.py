@@ -17,7 +17,7 @@ from station.core.inputs import Fetched, Start
 from station.core.messaging.queue import PAGE
 from station.runtime.ports import ConnectError, Ports
 from station.runtime.station import engine_of
-from station.scenario.virtual_time import run_in_virtual_time
+from station.scenario.bench.virtual_time import run_in_virtual_time
 from station.simulator.hardware import SimulatedHardware
 from tests.support.agreeable_csms import AgreeableCsms
 from tests.support.soak import size, sqlite_without_threads

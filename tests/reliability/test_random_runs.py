@@ -17,13 +17,13 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_sta
 from station.core.charging.points import stranding_visit
 from station.core.effects import Power, Transition
 from station.scenario import SILENCE, Error, Scenario, variable, variant
-from station.scenario.bench import Bench
+from station.scenario.bench.bench import Bench
+from station.scenario.bench.virtual_time import _VirtualLoop
 from station.scenario.explorer.invariants import Invariants
 from station.scenario.failure import ScenarioFailed
 from station.scenario.firmware import firmware_image, trust_manufacturer, update_request
 from station.scenario.fitting import fit
 from station.scenario.journal import Journal
-from station.scenario.virtual_time import _VirtualLoop
 from station.simulator.player import machine_name
 from tests.support.charging_profiles import profile
 from tests.support.soak import size

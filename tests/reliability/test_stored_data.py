@@ -17,7 +17,7 @@ from station.runtime.store import schema
 from station.runtime.store.sqlite import FILE_NAME
 from station.scenario import VALID_TOKEN, case, contains, run_virtual
 from station.scenario.authority import csms_root, usual_certificate
-from station.scenario.virtual_time import run_in_virtual_time
+from station.scenario.bench.virtual_time import run_in_virtual_time
 from station.simulator.actions import read_script
 from station.simulator.hardware import SimulatedHardware
 from station.simulator.player import Player

@@ -15,12 +15,12 @@ from station.runtime.firmware import ImageFile
 from station.runtime.transfer import TransferError
 from station.scenario import case, run_real
 from station.scenario.authority import EXPIRED, csms_root, root
+from station.scenario.bench.file_transports import listen_on_loopback
+from station.scenario.bench.real_network import run_on_loopback
 from station.scenario.endpoint import HOST
-from station.scenario.file_transports import listen_on_loopback
 from station.scenario.files import FileServer
 from station.scenario.firmware import firmware_image, trust_manufacturer
 from station.scenario.journal import Journal
-from station.scenario.real_network import run_on_loopback
 from tests.support.firmware import VERIFIED, ask, boots_into, image_file, statuses
 
 IMAGE = firmware_image(size=1_000_000)

@@ -10,7 +10,7 @@ from cryptography.hazmat.primitives.asymmetric import ec
 from station import Config, EvseConfig, NetworkConfig
 from station.runtime.hardware import capabilities_of
 from station.runtime.user_files import InputError
-from station.scenario.virtual_time import run_in_virtual_time
+from station.scenario.bench.virtual_time import run_in_virtual_time
 from station.simulator.hardware import SimulatedHardware
 
 CONFIG = Config(

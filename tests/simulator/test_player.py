@@ -5,7 +5,7 @@ import pytest
 
 from station import Config, NetworkConfig, Station
 from station.runtime.ports import Ports
-from station.scenario.virtual_time import run_in_virtual_time
+from station.scenario.bench.virtual_time import run_in_virtual_time
 from station.simulator.actions import parse_script
 from station.simulator.hardware import SimulatedHardware
 from station.simulator.player import ActionFailed, Player

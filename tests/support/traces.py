@@ -20,7 +20,7 @@ def tracing(path):
         return station
 
     try:
-        with patch("station.scenario.bench.Station", traced_station):
+        with patch("station.scenario.bench.bench.Station", traced_station):
             yield path
     finally:
         for recorder in recorders:

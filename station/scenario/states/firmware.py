@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from station.scenario.ledger import Message
+from station.scenario.csms.ledger import Message
 from station.scenario.matching import Matcher, one_of
 from station.scenario.scenario import Scenario
 

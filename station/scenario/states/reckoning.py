@@ -1,7 +1,7 @@
 """What the session's states share: reading the start and stop points, and the transaction so far."""
 
+from station.scenario.csms.ledger import Message
 from station.scenario.evse import Evse
-from station.scenario.ledger import Message
 from station.scenario.scenario import Scenario
 
 

@@ -4,8 +4,8 @@ Each runs the states before it when they have not been reached, and works out fr
 """
 
 from station.scenario.answers import VALID_TOKEN
+from station.scenario.csms.ledger import Message
 from station.scenario.evse import Evse
-from station.scenario.ledger import Message
 from station.scenario.matching import Payload, one_of
 from station.scenario.scenario import Scenario
 from station.scenario.states.reckoning import begin, is_refused, latest_state, plug_in, starts_on

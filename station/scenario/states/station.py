@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Literal
 
 from station.scenario.answers import VALID_TOKEN
-from station.scenario.ledger import Message
+from station.scenario.csms.ledger import Message
 from station.scenario.matching import Matcher, Payload, one_of
 from station.scenario.scenario import Scenario
 

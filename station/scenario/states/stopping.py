@@ -3,9 +3,9 @@
 from typing import Final
 
 from station.scenario.answers import VALID_TOKEN
+from station.scenario.csms.ledger import Message
 from station.scenario.evse import Evse
 from station.scenario.failure import ScenarioFailed
-from station.scenario.ledger import Message
 from station.scenario.matching import Matcher, Pattern, Payload, one_of, optional
 from station.scenario.scenario import Scenario
 from station.scenario.states.reckoning import begin, is_refused, latest_state, open_events, plug_in, stops_on

@@ -6,7 +6,7 @@ import anyio
 import pytest
 
 from station.core.config import Config, NetworkConfig
-from station.scenario.virtual_time import run_in_virtual_time
+from station.scenario.bench.virtual_time import run_in_virtual_time
 from station.simulator.actions import parse_script
 from station.simulator.fleet.fleet import Fleet
 from station.simulator.fleet.tally import MAX_CAUSES, Latencies, Tally

@@ -12,9 +12,9 @@ from station.runtime import tls
 from station.runtime.keys import Keys
 from station.runtime.ports import ConnectError, Connection, ConnectionLost, Connector
 from station.runtime.websocket import handshake_headers
-from station.scenario.csms import Csms
+from station.scenario.csms.csms import Csms
+from station.scenario.csms.link import Link
 from station.scenario.endpoint import HOST, SUBPROTOCOL, Endpoint
-from station.scenario.link import Link
 
 _FIRST_PORT: Final = 9001
 _MOST_FLIGHTS: Final = 4

@@ -22,13 +22,13 @@ from station.runtime.keys import Keys, MemoryKeyStore
 from station.runtime.ports import Connector, Observer, Ports
 from station.runtime.station import Station, engine_of
 from station.runtime.store.memory import MemoryStore
-from station.scenario.csms import LATENCY, Csms
+from station.scenario.bench.virtual_network import VirtualNetwork
+from station.scenario.csms.csms import LATENCY, Csms
 from station.scenario.declaring import Needs
 from station.scenario.endpoint import Attempt, Endpoint
 from station.scenario.files import FileServer
 from station.scenario.journal import Journal
 from station.scenario.record import HardwareCommanded, RowFired
-from station.scenario.virtual_network import VirtualNetwork
 from station.simulator.hardware import Command, SimulatedHardware
 
 if TYPE_CHECKING:
@@ -73,7 +73,7 @@ class Bench:
         self._data_dir: str | None = None
         self._network: Network
         if is_real:
-            from station.scenario.real_network import RealNetwork
+            from station.scenario.bench.real_network import RealNetwork
 
             self._network = RealNetwork(self.csms, resources)
             self._data_dir = resources.enter_context(tempfile.TemporaryDirectory(prefix="ocpp-station-"))
@@ -113,7 +113,7 @@ class Bench:
     async def serve_files(self, **fields: Any) -> FileServer:
         server = FileServer(self._journal, port=_FIRST_FILE_PORT + len(self.file_servers), **fields)
         if self.is_real:
-            from station.scenario.file_transports import listen_on_loopback
+            from station.scenario.bench.file_transports import listen_on_loopback
 
             await listen_on_loopback(server, self.resources)
         self.file_servers.append(server)
@@ -176,7 +176,7 @@ class Bench:
         )
 
     def _http_in_memory(self, trust: ssl.SSLContext) -> "AsyncBaseTransport":
-        from station.scenario.file_transports import MemoryTransport
+        from station.scenario.bench.file_transports import MemoryTransport
 
         return MemoryTransport(self.file_servers, trust)
 

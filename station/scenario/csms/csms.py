@@ -10,13 +10,13 @@ from station.ocpp.actions import ACTIONS
 from station.ocpp.frames import Call, Malformed, decode
 from station.ocpp.masking import mask, mask_text
 from station.scenario.answers import Answers, Error, Silence
+from station.scenario.csms.ledger import Ledger, Message
+from station.scenario.csms.link import Link, Noise
+from station.scenario.csms.rules import Rules
 from station.scenario.failure import ScenarioFailed
 from station.scenario.journal import Journal
-from station.scenario.ledger import Ledger, Message
-from station.scenario.link import Link, Noise
 from station.scenario.matching import Payload
 from station.scenario.record import FrameSent, LinkChanged
-from station.scenario.rules import Rules
 from station.scenario.settings import Settings
 
 LATENCY: Final = 0.001

@@ -10,9 +10,9 @@ from http import HTTPStatus
 
 import httpx
 
+from station.scenario.bench.virtual_network import shake_hands
 from station.scenario.endpoint import HOST
 from station.scenario.files import FileServer, Reply
-from station.scenario.virtual_network import shake_hands
 
 
 class MemoryTransport(httpx.AsyncBaseTransport):

@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from station.ocpp.actions import FROM_STATION, request_type, response_type
 from station.ocpp.errors import ERROR_CODES, violation
 from station.ocpp.model import Model
-from station.scenario.ledger import Bay, Ledger, Message, Transaction
+from station.scenario.csms.ledger import Bay, Ledger, Message, Transaction
 from station.scenario.matching import Payload, matches, mismatch, show
 from station.scenario.settings import Settings
 

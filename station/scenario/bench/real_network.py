@@ -17,9 +17,9 @@ from station.core.effects import Connect
 from station.runtime import websocket
 from station.runtime.keys import Keys
 from station.runtime.ports import Connection, Connector
-from station.scenario.csms import Csms
+from station.scenario.csms.csms import Csms
+from station.scenario.csms.link import Link
 from station.scenario.endpoint import HOST, Endpoint, Outcome
-from station.scenario.link import Link
 
 T = TypeVar("T")
 
