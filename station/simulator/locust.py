@@ -182,9 +182,8 @@ def _prepare(environment: Any, **_: Any) -> None:
     if not isinstance(runner, MasterRunner):
         runner.register_message(_GIVE, lambda msg, **_: _numbers_given.put(msg.data))
         _check_files(environment)
-    for logger in (_logger, logging.getLogger("transitions")):  # the statistics say what thousands of lines would
-        if logger.level == logging.NOTSET and not logger.isEnabledFor(logging.DEBUG):
-            logger.setLevel(logging.ERROR)
+    if _logger.level == logging.NOTSET and not _logger.isEnabledFor(logging.DEBUG):
+        _logger.setLevel(logging.ERROR)  # the statistics say what thousands of lines would
 
 
 def _hand_out_numbers(runner: Any) -> None:

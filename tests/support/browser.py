@@ -1,6 +1,5 @@
 """Headless Chromium, driven through its DevTools socket with real key presses and clicks."""
 
-import base64
 import json
 import os
 import shutil
@@ -107,6 +106,3 @@ class Page:
         }}""")
         for kind in ("mousePressed", "mouseReleased"):
             self.call("Input.dispatchMouseEvent", type=kind, button="left", clickCount=1, **point)
-
-    def screenshot(self, path):
-        path.write_bytes(base64.b64decode(self.call("Page.captureScreenshot")["data"]))

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from station.core.inputs import Start
 from station.core.kernel import Block, on
-from station.core.kernel.clock import Clock, ClockSet
+from station.core.kernel.clock import ClockSet
 from station.ocpp import messages as m
 from station.ocpp.times import format_time, parse_time
 
@@ -28,9 +28,6 @@ MAX_KEPT_VALUES = 200
 class OpenTransaction:
     id: str
     evse_id: int
-    clock: Clock
-    started: float
-    """On the monotonic clock."""
     connector: int | None = None
     token_key: str | None = None
     stopped_reason: m.ReasonEnum | None = None
@@ -41,10 +38,6 @@ class OpenTransaction:
     kept: dict[int, m.MeterValue] = field(default_factory=dict)
     """The meter values for the Ended event, by a rising number."""
     public_key_sent: bool = False
-
-    @property
-    def started_at(self) -> datetime:
-        return self.clock.at(self.started)
 
 
 @dataclass(slots=True, eq=False)
@@ -95,9 +88,7 @@ class Journal(Block):
         count, found = len(self.kernel.config.evses), []
         for transaction_id, record in start.records("transaction").items():
             if (record["evse"] if record["evse"] <= count else 1) == self.evse_id:
-                transaction = OpenTransaction(
-                    transaction_id, record["evse"], self.kernel.clock, 0, seq_no=record["seq_no"]
-                )
+                transaction = OpenTransaction(transaction_id, record["evse"], seq_no=record["seq_no"])
                 if energy := record["last_energy"]:
                     transaction.last_energy = (parse_time(energy["timestamp"]), energy["wh"])
                 for key, value in sorted(start.records("transaction_value").items()):

@@ -96,8 +96,7 @@ class Transaction(Driver):
             draft.info["remote_start_id"] = holder.remote_start_id
 
     def _start(self, trigger: m.TriggerReasonEnum) -> None:
-        clock = self.kernel.clock
-        self.open = OpenTransaction(self.kernel.entropy.new_id(), self._evse.id, clock, clock.monotonic)
+        self.open = OpenTransaction(self.kernel.entropy.new_id(), self._evse.id)
         draft = self.draft(trigger, with_state=True)
         draft.kind = "Started"
         if self._evse.session.is_authorized:
