@@ -1,6 +1,6 @@
 """A station's factory settings, and what its hardware can do. Both are fixed while it runs."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -9,7 +9,7 @@ from station.core.smart_charging.sharing import SharingRule
 
 @dataclass(frozen=True, kw_only=True)
 class EvseConfig:
-    connectors: tuple[str, ...] = ("cType2",)
+    connectors: Sequence[str] = ("cType2",)
     """The type of each connector, numbered from 1."""
     max_current: float = 32
     """Amperes on each phase."""
@@ -31,10 +31,10 @@ class NetworkConfig:
 class CertificateConfig:
     """Certificates and the key as PEM text."""
 
-    csms_roots: tuple[str, ...] = ()
+    csms_roots: Sequence[str] = ()
     system_roots: bool = False
     """Trust the operating system's roots too."""
-    manufacturer_roots: tuple[str, ...] = ()
+    manufacturer_roots: Sequence[str] = ()
     station_certificate: str | None = None
     station_key: str | None = field(default=None, repr=False)
 
@@ -52,7 +52,7 @@ class VariableConfig:
     unit: str | None = None
     minimum: float | None = None
     maximum: float | None = None
-    options: tuple[str, ...] = ()
+    options: Sequence[str] = ()
     evse: int | None = None
     connector: int | None = None
 
@@ -60,14 +60,14 @@ class VariableConfig:
 @dataclass(frozen=True, kw_only=True)
 class Config:
     identity: str
-    networks: tuple[NetworkConfig, ...]
+    networks: Sequence[NetworkConfig]
     """In order of priority."""
     vendor: str = "ocpp-station"
     model: str = "Station"
     serial_number: str | None = None
     firmware_version: str | None = None
     password: str | None = field(default=None, repr=False)
-    evses: tuple[EvseConfig, ...] = (EvseConfig(),)
+    evses: Sequence[EvseConfig] = (EvseConfig(),)
     max_current: float | None = None
     """Amperes on each phase for all EVSEs together, where the supply is weaker than their sum."""
     sharing_rule: SharingRule | None = None
@@ -75,7 +75,7 @@ class Config:
     certificates: CertificateConfig = CertificateConfig()
     variables: Mapping[str, str] = field(default_factory=dict)
     """Values in their OCPP spelling, by `Component.Variable` or `Component.Variable[Instance]`."""
-    own_variables: tuple[VariableConfig, ...] = ()
+    own_variables: Sequence[VariableConfig] = ()
 
 
 @dataclass(frozen=True, kw_only=True)

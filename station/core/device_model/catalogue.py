@@ -191,7 +191,7 @@ def _declaration(own: VariableConfig) -> Variable[Any]:
         unit=own.unit,
         minimum=own.minimum,
         maximum=own.maximum,
-        options=own.options,
+        options=tuple(own.options),
     )
     return variable if own.value is None else replace(variable, default=parse_value(variable, format_value(own.value)))
 
