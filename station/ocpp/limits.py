@@ -17,6 +17,9 @@ MAX_LIST_LENGTH: Final = 20_000
 MAX_ID_LENGTH: Final = 36
 """Characters in a message id (Part 4, 4.1.4)."""
 
+MAX_TOKEN_LENGTH: Final = 36
+"""Characters in an idToken."""
+
 MAX_DESCRIPTION_LENGTH: Final = 255
 """Characters in the description of a CALLERROR (Part 4, 4.2.3)."""
 

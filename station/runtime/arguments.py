@@ -7,7 +7,7 @@ from typing import Any
 
 from statemachines.machines import TABLES
 from station.core.config import Config
-from station.core.device_model.variables import MEASURANDS
+from station.core.device_model.variables import MEASURANDS, TOKEN_TYPES
 from station.core.inputs import (
     ExternalLimitCleared,
     ExternalLimitSet,
@@ -21,12 +21,9 @@ from station.core.inputs import (
 )
 from station.core.smart_charging.composite import MAX_PERIODS
 from station.core.step import MachineState
-from station.ocpp.limits import MAX_DEPTH, MAX_FRAME_BYTES, MAX_INTEGER
+from station.ocpp.limits import MAX_DEPTH, MAX_FRAME_BYTES, MAX_INTEGER, MAX_TOKEN_LENGTH
 from station.runtime.hardware import Hardware, supplies
 from station.runtime.user_files import suggestion
-
-TOKEN_TYPES = ("Central", "eMAID", "ISO14443", "ISO15693", "KeyCode", "Local", "MacAddress", "NoAuthorization")
-MAX_TOKEN_LENGTH = 36
 
 
 def check_hardware(hardware: Hardware) -> None:

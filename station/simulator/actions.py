@@ -10,6 +10,8 @@ from typing import Any, Final
 
 from statemachines.machines import TABLES
 from station.core.config import EvseConfig
+from station.core.device_model.variables import TOKEN_TYPES
+from station.ocpp.limits import MAX_TOKEN_LENGTH
 from station.ocpp.masking import MASK
 from station.runtime.user_files import InputError, find_name, read_text, suggestion
 from station.simulator.patterns import Message, field_path, message_named
@@ -37,10 +39,8 @@ USAGE: Final = {
     "help": ("", "show this list"),
     "quit": ("", "stop the station"),
 }
-TOKEN_TYPES: Final = ("Central", "eMAID", "ISO14443", "ISO15693", "KeyCode", "Local", "MacAddress", "NoAuthorization")
 DEFAULT_TIMEOUT: Final = 60.0
 MAX_LINE_LENGTH: Final = 4096
-MAX_TOKEN_LENGTH: Final = 36
 
 _WORD: Final = re.compile(r"""(?:"[^"]*"|'[^']*'|[^\s#"'])+|\S""")
 _QUOTED: Final = re.compile(r""""([^"]*)"|'([^']*)'""")
@@ -107,6 +107,8 @@ def parse_action(line: str, evses: Sequence[EvseConfig], place: str = "") -> Act
     words = _Words(line, evses)
     if not words:
         return None
+    if words.peek().lower() == "exit":  # the nearest spelling would be `expect`
+        raise InputError("'exit' is not an action; did you mean quit?")
     verb = words.name("an action", USAGE)
     words.usage = f"{verb} {USAGE[verb][0]}".strip()
     arguments = _PARSERS.get(verb, _evse_only if USAGE[verb][0] else _nothing)(words)

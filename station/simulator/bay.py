@@ -4,6 +4,7 @@ import math
 from typing import Final
 
 from station.core.config import EvseConfig
+from station.core.device_model.catalogue import DC_CONNECTORS
 from station.core.effects import Limit
 from station.core.readings import Sample
 from station.simulator.battery import Vehicle, charge_after, power_drawn
@@ -19,7 +20,6 @@ MEASURANDS: Final = (
     "SoC",
 )
 
-_DC_CONNECTORS: Final = frozenset({"cCCS1", "cCCS2", "cChaoJi", "cG105", "cGBT", "cTesla", "OppCharge", "Pan"})
 _PHASES: Final = ("L1", "L2", "L3")
 _LINE_OHMS: Final = 0.05
 
@@ -85,7 +85,7 @@ class Bay:
         return self.powered and self.ev_connected and not self.suspended
 
     def _is_dc(self) -> bool:
-        return self.config.connectors[(self.connector or 1) - 1] in _DC_CONNECTORS
+        return self.config.connectors[(self.connector or 1) - 1] in DC_CONNECTORS
 
     def _live_phases(self) -> tuple[str, ...]:
         wired = _PHASES[: self.config.phases]

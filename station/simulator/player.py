@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Final
 
 import anyio
 
+from station.ocpp.limits import MAX_TOKEN_LENGTH
 from station.runtime.station import Station, engine_of
 from station.runtime.user_files import InputError
-from station.simulator.actions import MAX_TOKEN_LENGTH, Action, Expectation, Goal, numbered
+from station.simulator.actions import Action, Expectation, Goal, numbered
 from station.simulator.patterns import is_match, values_at
 from station.simulator.watch import Seen, Watch
 

@@ -45,6 +45,7 @@ def test_a_line_is_read(line, verb, arguments):
     ("line", "message"),
     [
         ("plg 1", "did you mean plug?"),
+        ("exit", "did you mean quit?"),
         ("plug", "the EVSE is missing; write: plug EVSE [CONNECTOR]"),
         ("plug 3", "the EVSE must be 1 to 2, not '3'"),
         ("plug \u0661", "the EVSE must be 1 to 2"),

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, get_args
 from station.core.authorization.tokens import TokenInfo, token_key
 from station.core.kernel import Block, Kernel, handles
 from station.ocpp import messages as m
+from station.ocpp.limits import MAX_TOKEN_LENGTH
 from station.ocpp.times import format_time
 
 if TYPE_CHECKING:
@@ -16,7 +17,6 @@ if TYPE_CHECKING:
     from station.core.messaging.csms import Csms
 
 PART_LENGTH = 512
-LONGEST_TOKEN = 36
 CLEARED = "Cleared. Only SendLocalList changes the local authorization list."
 
 
@@ -62,7 +62,7 @@ class CustomerInformation(Block):
 def _tokens_meant(request: m.CustomerInformationRequest) -> list[m.IdToken]:
     """The station knows customers by their tokens alone, so an identifier stands for a token of any type."""
     identifier = request.customer_identifier
-    if identifier and len(identifier) <= LONGEST_TOKEN:
+    if identifier and len(identifier) <= MAX_TOKEN_LENGTH:
         return [m.IdToken(id_token=identifier, type=type) for type in get_args(m.IdTokenEnum)]
     return [request.id_token] if request.id_token else []
 

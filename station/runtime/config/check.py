@@ -2,14 +2,15 @@
 
 import re
 import sys
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Final, TypeVar
 from urllib.parse import urlsplit
 
 from station.core.config import CertificateConfig, Config, EvseConfig, NetworkConfig, VariableConfig
+from station.core.provisioning.network_profile import SLOTS
 from station.runtime.user_files import InputError, suggestion
 
-SLOTS: Final = range(1, 5)
 MAX_EVSES: Final = 128
 MAX_CONNECTORS: Final = 16
 CONNECTOR_TYPES: Final = (
@@ -69,7 +70,7 @@ def cautions(config: Config) -> list[str]:
     return found
 
 
-def _items(key: str, items: tuple[T, ...], kind: type, most: int) -> tuple[T, ...]:
+def _items(key: str, items: Sequence[T], kind: type, most: int) -> Sequence[T]:
     if not isinstance(items, tuple | list) or not all(isinstance(each, kind) for each in items):
         raise ConfigError(f"{key}: must be a tuple of {kind.__name__}")
     if not 1 <= len(items) <= most:

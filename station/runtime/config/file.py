@@ -7,7 +7,8 @@ from typing import Any, Final
 
 from station.core.config import CertificateConfig, Config, EvseConfig, NetworkConfig
 from station.core.device_model import check_setting
-from station.runtime.config.check import CONNECTOR_TYPES, SLOTS, ConfigError, check_config
+from station.core.provisioning.network_profile import SLOTS
+from station.runtime.config.check import CONNECTOR_TYPES, ConfigError, check_config
 from station.runtime.config.toml_tables import Table, parse_toml
 from station.runtime.user_files import InputError, find_name, read_text
 
