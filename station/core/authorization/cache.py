@@ -95,10 +95,6 @@ class AuthorizationCache(Block):
 
     def _evict(self) -> None:
         """C10.FR.07: an entry that authorizes nobody goes first."""
-        now, lifetime = self._now(), self.value(v.AuthCacheLifeTime)
-        useless = (
-            key
-            for key, (info, updated) in self._entries.items()
-            if info.status != "Accepted" or info.has_expired(now) or now - updated > lifetime
-        )
+        entries = self._entries.items()
+        useless = (key for key, entry in entries if entry.info.status != "Accepted" or self._has_lapsed(entry))
         self.forget(next(useless, next(iter(self._entries))))
