@@ -14,6 +14,7 @@ from anyio import to_thread
 from station.core.effects import DiscardFirmware, DownloadFirmware, InstallFirmware
 from station.core.inputs import FirmwareDownloaded, FirmwareInstalled, TransferFailure
 from station.runtime.callbacks import call_host
+from station.runtime.disk import for_owner
 from station.runtime.errors import FirmwareRefused
 from station.runtime.events import HardwareCommand
 from station.runtime.hardware import reportable_version
@@ -38,7 +39,7 @@ class ImageFile:
 
     def create(self) -> BinaryIO:
         self.delete()  # a host that overran its time may still be reading the old one
-        return open(self.path(), "xb", opener=lambda path, flags: os.open(path, flags, 0o600))
+        return open(self.path(), "xb", opener=for_owner)
 
     def sha256(self) -> str | None:
         with suppress(OSError), self.path().open("rb") as file:

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Protocol
 
 from station.core.effects import FACTORY_KEY, GenerateKey, KeepKeys
 from station.core.inputs import KeyGenerated
+from station.runtime.disk import for_owner, sync_directory
 
 if TYPE_CHECKING:
     import ssl
@@ -68,12 +69,12 @@ class FileKeyStore:
         path = self._path(key_id)
         self._directory.mkdir(mode=0o700, parents=True, exist_ok=True)
         self._directory.chmod(0o700)
-        with open(path, "xb", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
+        with open(path, "xb", opener=for_owner) as file:
             file.write(pem)
             file.flush()
             os.fsync(file.fileno())
-        _sync_directory(self._directory)
-        _sync_directory(self._directory.parent)
+        sync_directory(self._directory)
+        sync_directory(self._directory.parent)
 
     def load(self, key_id: str) -> bytes:
         return self._path(key_id).read_bytes()
@@ -92,15 +93,6 @@ class FileKeyStore:
 
 def _is_key_id(text: str) -> bool:
     return text.isascii() and text.replace("-", "").isalnum()
-
-
-def _sync_directory(directory: Path) -> None:
-    if os.name == "posix":
-        descriptor = os.open(directory, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)
 
 
 class Keys:

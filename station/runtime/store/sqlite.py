@@ -11,6 +11,7 @@ from anyio import to_thread
 from pydantic_core import from_json, to_json
 
 from station.core.inputs import PAGED
+from station.runtime.disk import sync_directory
 from station.runtime.errors import StoreError
 from station.runtime.ports import Records, Writes
 from station.runtime.store import schema
@@ -126,7 +127,7 @@ class SqliteStore:
                 draft.rename(self._path)
         finally:
             database.close()
-        _sync_directory(self._path.parent)
+        sync_directory(self._path.parent)
 
     def _connect(self, path: Path) -> sqlite3.Connection:
         database = sqlite3.connect(path, timeout=0, isolation_level=None, check_same_thread=False)
@@ -208,12 +209,3 @@ def _transaction(database: sqlite3.Connection) -> Iterator[None]:
     with database:  # commits, or rolls back
         database.execute("BEGIN IMMEDIATE")
         yield
-
-
-def _sync_directory(directory: Path) -> None:
-    if os.name == "posix":
-        descriptor = os.open(directory, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)

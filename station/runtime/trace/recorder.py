@@ -12,6 +12,7 @@ from pathlib import Path
 
 from station.core.effects import Effect, Transition
 from station.core.inputs import Input
+from station.runtime.disk import for_owner
 from station.runtime.log import describe
 from station.runtime.station import Station, engine_of
 from station.runtime.trace.codec import FORMAT, VERSION, Json, describe_transition, encode
@@ -74,7 +75,7 @@ class Recorder:
 
 def _open(path: Path) -> FileIO:
     path.parent.mkdir(parents=True, exist_ok=True)
-    file = FileIO(path, "a", opener=lambda name, flags: os.open(name, flags, 0o600))
+    file = FileIO(path, "a", opener=for_owner)
     try:
         if stat.S_ISREG(os.fstat(file.fileno()).st_mode):
             _claim(file, path)
