@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 import json
-import logging
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -17,7 +16,7 @@ from station.cli import FAILURE, SUCCESS
 from station.cli.terminal import Style, styled, wants_colour
 from station.core.device_model import check_setting
 from station.runtime.config.file import load_config
-from station.runtime.log import printable
+from station.runtime.log import printable, silenced
 from station.runtime.user_files import InputError, suggestion
 from station.scenario import Case, Result, run_real, run_virtual
 from station.scenario.junit import junit_xml
@@ -65,7 +64,7 @@ def main(arguments: argparse.Namespace) -> int:
     if arguments.junit:
         _write(arguments.junit, b"")  # a bad path is found before the run, and no earlier result outlives it
     began, results = time.monotonic(), []
-    with _no_log(), _progress(len(cases), shown=sys.stdout.isatty() and not arguments.json) as show:
+    with silenced(), _progress(len(cases), shown=sys.stdout.isatty() and not arguments.json) as show:
 
         def take(result: Result) -> None:
             results.append(result.without_record())
@@ -133,18 +132,6 @@ def _as_text(result: Result) -> str:
     remark = result.reason if result.outcome == "skipped" else result.title
     details = (f"\n        {printable(line)}" for line in result.report.splitlines())
     return f"{outcome} {printable(f'{result.case}  {remark}')}".rstrip() + "".join(details)
-
-
-@contextmanager
-def _no_log() -> Iterator[None]:
-    """Many cases provoke warnings on purpose."""
-    logger = logging.getLogger("station")
-    level = logger.level
-    logger.setLevel(logging.CRITICAL)
-    try:
-        yield
-    finally:
-        logger.setLevel(level)
 
 
 @contextmanager

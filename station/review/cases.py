@@ -1,9 +1,8 @@
 """Running the bundled cases for their pictures."""
 
-import logging
-
 from station.cases import bundled_cases
 from station.review.page_data import CaseData, case_data
+from station.runtime.log import silenced
 from station.scenario import Result, run_virtual
 
 FIRST_CASES = ("TC_B_45_CS", "TC_A_19_CS", "TC_B_51_CS", "TC_B_11_CS", "TC_C_33_CS")
@@ -11,13 +10,8 @@ FIRST_CASES = ("TC_B_45_CS", "TC_A_19_CS", "TC_B_51_CS", "TC_B_11_CS", "TC_C_33_
 
 
 def run_case(case_id: str) -> Result:
-    log = logging.getLogger("station")
-    level = log.level
-    log.setLevel(logging.CRITICAL)  # many cases provoke warnings on purpose
-    try:
+    with silenced():
         return run_virtual(bundled_cases()[case_id])
-    finally:
-        log.setLevel(level)
 
 
 def run_case_for_site(case_id: str) -> CaseData:

@@ -1,7 +1,8 @@
 """All logging goes to the logger `station`, one line a record, with the identity first."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 _logger = logging.getLogger("station")
 _logger.addHandler(logging.NullHandler())
@@ -18,6 +19,17 @@ def printable(text: str) -> str:
 
 def describe(error: BaseException) -> str:
     return f"{type(error).__name__}: {error}" if str(error) else type(error).__name__
+
+
+@contextmanager
+def silenced() -> Iterator[None]:
+    """For running cases, many of which provoke warnings on purpose."""
+    level = _logger.level
+    _logger.setLevel(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        _logger.setLevel(level)
 
 
 class Log:
