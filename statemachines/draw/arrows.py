@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from statemachines.symbols import Event, State
+from statemachines.symbols import Broadcast, Event, State
 from statemachines.table import STAY, Row, Table, events_of
 
 MAX_JOINED_SOURCES = 2
@@ -40,6 +40,11 @@ def arrows_of(table: Table) -> list[Arrow]:
                 arrow = arrows.setdefault((sources, target), Arrow(sources, target))
                 arrow.captions.append(Caption(row, tuple(events)))
     return list(arrows.values())
+
+
+def describe_effects(row: Row) -> str:
+    """A signal that the row raises is written `^name`."""
+    return ", ".join(f"^{act}" if isinstance(act, Broadcast) else str(act) for act in row.do)
 
 
 def describe_sources(table: Table, sources: tuple[State, ...]) -> str:

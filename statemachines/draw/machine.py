@@ -14,7 +14,15 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from statemachines.draw import markup
-from statemachines.draw.arrows import MAX_JOINED_SOURCES, Arrow, Caption, arrows_of, depths, describe_sources
+from statemachines.draw.arrows import (
+    MAX_JOINED_SOURCES,
+    Arrow,
+    Caption,
+    arrows_of,
+    depths,
+    describe_effects,
+    describe_sources,
+)
 from statemachines.draw.markup import cell, grid, text
 from statemachines.symbols import ALWAYS, Broadcast, Event, State
 from statemachines.table import STAY, Row, Table
@@ -164,8 +172,7 @@ class _Drawing:
         if row.when is not ALWAYS and not faded:
             words += lines(re.sub(r"\bnot ", "not\N{NO-BREAK SPACE}", f"[{row.when}]"), markup.GUARD)
         if row.do and not faded:
-            acts = (f"^{act}" if isinstance(act, Broadcast) else str(act) for act in row.do)
-            words += lines(f"/\N{NO-BREAK SPACE}{', '.join(acts)}", markup.MUTED)
+            words += lines(f"/\N{NO-BREAK SPACE}{describe_effects(row)}", markup.MUTED)
         if steps:
             listed = ", ".join(map(str, steps[:MAX_STEPS_LISTED])) + (", ..." if steps[MAX_STEPS_LISTED:] else "")
             words = text(listed, markup.TAKEN, bold=True, size=13) + words

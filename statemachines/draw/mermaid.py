@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from statemachines.draw.arrows import MAX_JOINED_SOURCES, Caption, arrows_of, describe_sources
-from statemachines.symbols import ALWAYS, Broadcast
+from statemachines.draw.arrows import MAX_JOINED_SOURCES, Caption, arrows_of, describe_effects, describe_sources
+from statemachines.symbols import ALWAYS
 from statemachines.table import Table
 
 
@@ -34,5 +34,5 @@ def machine_mermaid(table: Table) -> str:
 def _label(caption: Caption) -> str:
     row = caption.row
     guard = "" if row.when is ALWAYS else f" [{row.when}]"
-    acts = ", ".join(f"^{act}" if isinstance(act, Broadcast) else str(act) for act in row.do)
+    acts = describe_effects(row)
     return f"{', '.join(map(str, caption.events))}{guard}{f' / {acts}' if acts else ''}"

@@ -7,7 +7,8 @@ import io
 import re
 from collections.abc import Iterable, Sequence
 
-from statemachines.symbols import ALWAYS, Broadcast, Symbol
+from statemachines.draw.arrows import describe_effects
+from statemachines.symbols import ALWAYS, Symbol
 from statemachines.table import STAY, Ignore, Line, Row, Table, Wildcard, events_of
 
 ROW_COLUMNS = ("#", "From", "On", "When", "To", "Do", "Per")
@@ -15,7 +16,7 @@ IGNORE_COLUMNS = ("In", "On", "When", "Why")
 
 
 def row_cells(table: Table, row: Row) -> tuple[str, ...]:
-    acts = ", ".join(f"^{act}" if isinstance(act, Broadcast) else str(act) for act in row.do)
+    acts = describe_effects(row)
     return (str(table.number(row)), *_trigger(row), "(stays)" if row.target is STAY else str(row.target), acts, row.per)
 
 
