@@ -104,11 +104,6 @@ def cases_in(module: ModuleType) -> list[Case]:
     return [value for value in vars(module).values() if isinstance(value, Case)]
 
 
-def start_points(*points: str) -> list[Variant]:
-    """Some of `EVERY_START_POINT`."""
-    return [each for each in EVERY_START_POINT if each.name.removeprefix("TxStartPoint=") in points]
-
-
 def _sweep(name: str, points: str) -> list[Variant]:
     return [replace(each, swept=frozenset(spelled({name: ""}))) for each in each_value(name, *points.split())]
 

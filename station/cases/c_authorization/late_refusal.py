@@ -8,8 +8,8 @@ from station.cases.c_authorization.steps import (
     configure_short_outage,
     expect_charging_goes_on,
 )
+from station.cases.steps import start_points
 from station.scenario import VALID_TOKEN, Message, Scenario, between, case, contains, every, none_of, optional, variant
-from station.scenario.declaring import start_points
 from station.scenario.states import (
     EVConnectedPostSession,
     EVConnectedPreSession,

@@ -11,8 +11,8 @@ from station.cases.c_authorization.steps import (
     expect_nothing_starts,
     times_switched_on,
 )
+from station.cases.steps import start_points
 from station.scenario import INVALID_TOKEN, VALID_TOKEN, Payload, Scenario, case, contains, every
-from station.scenario.declaring import start_points
 from station.scenario.states import (
     EVConnectedPreSession,
     IdTokenLocalAuthList,

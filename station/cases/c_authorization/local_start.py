@@ -6,8 +6,8 @@ from station.cases.c_authorization.steps import (
     expect_charging_goes_on,
     present_refused,
 )
+from station.cases.steps import start_points
 from station.scenario import INVALID_TOKEN, OTHER_TOKEN, PRESENT, Payload, Scenario, case
-from station.scenario.declaring import start_points
 from station.scenario.states import EnergyTransferStarted, EVConnectedPreSession
 
 

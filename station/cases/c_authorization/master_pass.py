@@ -3,8 +3,8 @@
 from typing import Final
 
 from station.cases.c_authorization.steps import expect_charging_goes_on, expect_nothing_starts
+from station.cases.steps import start_points
 from station.scenario import EVERY_STOP_POINT, OTHER_TOKEN, VALID_TOKEN, Payload, Scenario, case, optional
-from station.scenario.declaring import start_points
 from station.scenario.states import (
     EnergyTransferStarted,
     EVConnectedPostSession,

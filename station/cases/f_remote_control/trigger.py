@@ -2,6 +2,7 @@
 
 from typing import Final
 
+from station.cases.steps import evse_ids
 from station.scenario import PRESENT, Message, Payload, Scenario, case, contains, every, optional, variant
 from station.scenario.states import EnergyTransferStarted, EVConnectedPreSession
 
@@ -11,10 +12,6 @@ _MEASURANDS: Final = "Energy.Active.Import.Register,Power.Active.Import"
 _SAMPLES: Final = contains(
     {"measurand": optional("Energy.Active.Import.Register")}, {"measurand": "Power.Active.Import"}
 )
-
-
-def _evses(s: Scenario) -> list[int]:
-    return sorted({evse for evse, _ in s.connectors})
 
 
 async def _trigger(s: Scenario, message: str, evse: Payload | None = None, status: str = "Accepted") -> Message:
@@ -39,14 +36,14 @@ async def _meter_values(s: Scenario, evse: int | None) -> None:
 
     response = await _trigger(s, "MeterValues", None if evse is None else {"id": evse})
     s.step("3-4", "the readings follow")
-    for each in _evses(s) if evse is None else [evse]:
+    for each in evse_ids(s) if evse is None else [evse]:
         _check_readings(s, await s.expect("MeterValues", {"evseId": each}, after=response))
     await s.expect_none("MeterValues")
 
 
 @case("TC_F_11_CS", "Meter values of one EVSE on request", variants=_LAYOUTS)
 async def meter_values_of_one_evse(s: Scenario) -> None:
-    await _meter_values(s, _evses(s)[-1])
+    await _meter_values(s, evse_ids(s)[-1])
 
 
 @case("TC_F_12_CS", "Meter values of every EVSE on request", variants=_LAYOUTS)
@@ -57,12 +54,12 @@ async def meter_values_of_every_evse(s: Scenario) -> None:
 async def _transaction_events(s: Scenario, evse: int | None) -> None:
     s.step("Before")
     await s.configure(SampledDataTxUpdatedMeasurands=_MEASURANDS)
-    for each in _evses(s):
+    for each in evse_ids(s):
         await s.reach(EnergyTransferStarted, each)
 
     response = await _trigger(s, "TransactionEvent", None if evse is None else {"id": evse})
     s.step("3-4", "the events follow")
-    for each in _evses(s) if evse is None else [evse]:
+    for each in evse_ids(s) if evse is None else [evse]:
         info = {"transactionId": s.evse(each).transaction.id}
         event = await s.expect(
             "TransactionEvent", {"triggerReason": "Trigger", "transactionInfo": info}, after=response
@@ -75,7 +72,7 @@ async def _transaction_events(s: Scenario, evse: int | None) -> None:
 
 @case("TC_F_13_CS", "A transaction event of one EVSE on request", variants=_LAYOUTS)
 async def transaction_event_of_one_evse(s: Scenario) -> None:
-    await _transaction_events(s, _evses(s)[-1])
+    await _transaction_events(s, evse_ids(s)[-1])
 
 
 @case("TC_F_14_CS", "A transaction event of every EVSE on request", variants=_LAYOUTS)

@@ -6,13 +6,13 @@ from station.cases.h_reservation.steps import (
     ONE_EVSE_OR_TWO,
     charge,
     driver,
-    evse_ids,
     expect_evse,
     prepare,
     put_both_in_group,
     reserve,
     reserve_in_vain,
 )
+from station.cases.steps import evse_ids
 from station.core.config import Config
 from station.scenario import GROUP_TOKEN, OTHER_TOKEN, VALID_TOKEN, Scenario, case, variant
 from station.scenario.states import EnergyTransferStarted, Reserved, Unavailable

@@ -14,10 +14,6 @@ async def prepare(s: Scenario) -> None:
     await s.forget()
 
 
-def evse_ids(s: Scenario) -> range:
-    return range(1, len(s.config.evses) + 1)
-
-
 def driver(number: int) -> Payload:
     return {"idToken": f"DRIVER{number}", "type": "ISO14443"}
 

@@ -13,6 +13,7 @@ from station.cases.j_meter_values.steps import (
     end_transaction,
     meter_values,
 )
+from station.cases.steps import evse_ids
 from station.scenario import Scenario, case, every, variant
 from station.scenario.states import EnergyTransferStarted, ParkingBayUnoccupied
 
@@ -26,7 +27,7 @@ async def idle(s: Scenario) -> None:
 
     s.step("1-2", "three rounds of readings")
     await s.wait(DURATION)
-    await _expect_meter_values(s, _evses(s), rounds=3)
+    await _expect_meter_values(s, set(evse_ids(s)), rounds=3)
 
 
 @case("TC_J_02_CS", "During a transaction, clock-aligned values come in its events", variants=_LAYOUTS)
@@ -40,7 +41,7 @@ async def during_transaction(s: Scenario) -> None:
     s.step("1-2", "only the main meter and idle EVSEs use MeterValues")
     await s.wait(DURATION)
     await s.expect_none("MeterValues", {"evseId": 1})
-    await _expect_meter_values(s, _evses(s) - {1}, rounds=3)
+    await _expect_meter_values(s, set(evse_ids(s)) - {1}, rounds=3)
     s.step("3-4", "the transaction's readings")
     events = await s.evse().events()
     s.check(events, every({"triggerReason": "MeterValueClock"}), "the events")
@@ -81,7 +82,7 @@ async def only_when_idle(s: Scenario) -> None:
 
     s.step("1-2", "readings while idle")
     await s.wait(2 * INTERVAL + 0.5)
-    await _expect_meter_values(s, _evses(s), rounds=2)
+    await _expect_meter_values(s, set(evse_ids(s)), rounds=2)
     s.step(3, "charging starts")
     await s.reach(EnergyTransferStarted)
     s.step("4-5", "no readings during the transaction")
@@ -94,16 +95,12 @@ async def only_when_idle(s: Scenario) -> None:
     s.step("7-8", "readings resume")
     await s.forget()
     await s.wait(2 * INTERVAL + 0.5)
-    await _expect_meter_values(s, _evses(s), rounds=2)
+    await _expect_meter_values(s, set(evse_ids(s)), rounds=2)
 
 
 async def _prepare(s: Scenario) -> None:
     s.step("Before")
     await s.wait(0.25)  # off the whole second, so that counting from now cannot pass for following the clock
-
-
-def _evses(s: Scenario) -> set[int]:
-    return {evse for evse, _ in s.connectors}
 
 
 async def _expect_meter_values(s: Scenario, evses: set[int], rounds: int) -> None:

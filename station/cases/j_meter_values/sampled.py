@@ -11,8 +11,8 @@ from station.cases.j_meter_values.steps import (
     end_transaction,
     meter_values,
 )
+from station.cases.steps import start_points
 from station.scenario import Message, Scenario, case, every
-from station.scenario.declaring import start_points
 from station.scenario.states import EnergyTransferStarted, EVConnectedPreSession, ParkingBayOccupied
 
 
