@@ -8,14 +8,10 @@ import codecs
 import os
 import re
 import sys
-from collections.abc import Iterator
-from concurrent.futures import CancelledError
+from collections.abc import AsyncIterator, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from threading import Thread
+from threading import Semaphore, Thread
 from typing import Final
-
-import anyio
-from anyio.abc import ObjectReceiveStream
 
 from station.cli.output import Output
 from station.runtime.user_files import encoding_of
@@ -30,24 +26,31 @@ def is_interactive() -> bool:
 
 
 @contextmanager
-def typed_lines(output: Output, *, edit: bool) -> Iterator[ObjectReceiveStream[str]]:
-    """The stream ends when standard input does."""
-    send, receive = anyio.create_memory_object_stream[str]()
+def typed_lines(output: Output, *, edit: bool) -> Iterator[AsyncIterator[str]]:
+    """They end when standard input does."""
     loop = asyncio.get_running_loop()
+    waiting, taken = asyncio.Queue[str | None](), Semaphore(0)
 
     def pump(lines: Iterator[str]) -> None:
-        with suppress(anyio.BrokenResourceError, anyio.ClosedResourceError, CancelledError, RuntimeError):
+        # It makes no coroutine, which would never be awaited if the loop ended first.
+        with suppress(RuntimeError):  # the loop has closed
             for line in lines:
-                asyncio.run_coroutine_threadsafe(send.send(line), loop).result()
-            loop.call_soon_threadsafe(send.close)
+                loop.call_soon_threadsafe(waiting.put_nowait, line)
+                taken.acquire()
+            loop.call_soon_threadsafe(waiting.put_nowait, None)
 
-    with send, receive, ExitStack() as stack:
+    async def received() -> AsyncIterator[str]:
+        while (line := await waiting.get()) is not None:
+            taken.release()
+            yield line
+
+    with ExitStack() as stack:
         lines = _piped_lines()
         if edit:
             with suppress(ImportError):  # not every platform has readline
                 lines = stack.enter_context(_editor(output))
         Thread(target=pump, args=(lines,), name="standard input", daemon=True).start()
-        yield receive
+        yield received()
 
 
 def _piped_lines() -> Iterator[str]:
