@@ -58,7 +58,7 @@ def test_the_readme_leads_to_every_page_and_names_every_command():
 
 
 def test_the_readme_shows_the_minimal_example_and_no_other_code():
-    """tests/runtime/test_examples.py runs it."""
+    """tests/examples/test_examples.py runs it."""
     shown = re.findall(r"```python\n(.*?)```", README.read_text(), re.DOTALL)
     assert shown == [(ROOT / "examples" / "minimal.py").read_text()]
 

@@ -1,4 +1,4 @@
-"""docs/conformance.md. That every bundled case passes is shown by test_bundled.py, so none is run again here."""
+"""docs/conformance.md. tests/cases shows that every bundled case passes, so none is run again here."""
 
 import re
 import runpy

@@ -37,7 +37,7 @@ def test_the_minimal_station_charges_in_25_lines_and_the_manual_shows_it(csms):
     assert starts_and_ends(csms) == ["Started", "Ended"]
     source = (EXAMPLES / "minimal.py").read_text()
     assert len(source.splitlines()) <= 25
-    assert source in (ROOT / "docs" / "embedding.md").read_text()
+    assert source in (ROOT / "README.md").read_text()
 
 
 def test_the_wallbox_charges_on_both_sockets(csms):

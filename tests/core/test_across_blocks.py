@@ -1,4 +1,4 @@
-"""Faults reported against other OCPP stacks that cut across blocks. Those of one block are among its own tests."""
+"""Faults that cut across blocks. Those of one block are among its own tests."""
 
 from station.scenario import VALID_TOKEN, Error, about, variable
 from station.scenario.authority import csms_root
