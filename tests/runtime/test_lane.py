@@ -10,7 +10,7 @@ from station.core.effects import Commit, Limit, Lock, Power, ReadMeter, ResetEvs
 from station.core.inputs import Faulted, LockMoved, MeterRead, Plugged, Repaired
 from station.runtime import lane
 from station.runtime.hardware import capabilities_of
-from tests.support.puppet import Bench, Puppet, eventually
+from tests.support.puppet import Puppet, ShakyHardware, eventually
 
 pytestmark = pytest.mark.anyio
 
@@ -31,7 +31,7 @@ class Bare(Hardware):
 
 
 def test_capabilities_follow_from_the_methods_written():
-    class Fuller(Bench):
+    class Fuller(ShakyHardware):
         interfaces = ("Wired0",)
         set_lock = None
 
@@ -39,7 +39,7 @@ def test_capabilities_follow_from_the_methods_written():
             pass
 
     assert capabilities_of(Bare()) == Capabilities()
-    assert capabilities_of(Bench()) == Capabilities(lock=True)
+    assert capabilities_of(ShakyHardware()) == Capabilities(lock=True)
     assert capabilities_of(Fuller()) == Capabilities(display=True)
 
 
@@ -65,7 +65,7 @@ async def test_what_the_hardware_lacks_is_passed_over():
 
 
 async def test_a_limit_rises_only_after_the_others_have_fallen_but_falls_at_once():
-    class Limiting(Bench):
+    class Limiting(ShakyHardware):
         async def set_limit(self, evse, limit):
             await self._do(evse, limit.value)
 
@@ -211,7 +211,7 @@ async def test_a_report_returns_once_the_hardware_has_answered_and_all_is_stored
 
 
 async def test_the_hardware_may_report_from_inside_a_call():
-    class Chatty(Bench):
+    class Chatty(ShakyHardware):
         async def set_lock(self, evse, connector, locked):
             await p.station.suspended(evse)
 

@@ -28,7 +28,7 @@ from station import (
 )
 from station.runtime.ports import ConnectError, Ports
 from tests.support.agreeable_csms import AgreeableCsms
-from tests.support.puppet import CONFIG, Bench, ShakyStore, eventually
+from tests.support.puppet import CONFIG, ShakyHardware, ShakyStore, eventually
 
 pytestmark = pytest.mark.anyio
 
@@ -67,7 +67,7 @@ def offline(hardware=None, config=CONFIG, **options):
     def nowhere(request, keys):
         raise ConnectError("unreachable", "there is no CSMS")
 
-    return Station(config, hardware or Bench(), **{"data_dir": None} | options, _ports=Ports(connector=nowhere))
+    return Station(config, hardware or ShakyHardware(), **{"data_dir": None} | options, _ports=Ports(connector=nowhere))
 
 
 async def charge(station, evse=1):
@@ -85,7 +85,7 @@ def test_importing_the_package_loads_nothing_and_every_name_is_there():
 
 
 async def test_a_session_is_seen_by_subscribers_and_a_stop_ends_it(csms, capsys):
-    hardware, seen = Bench(), []
+    hardware, seen = ShakyHardware(), []
     station = Station(csms.config, hardware, data_dir=None)
     for kind in (Transition, FrameSent, AuthorizationResult):
         station.subscribe(kind, seen.append)
@@ -104,19 +104,19 @@ async def test_a_session_is_seen_by_subscribers_and_a_stop_ends_it(csms, capsys)
 
 async def test_a_cancelled_station_ends_its_transaction_at_the_next_start(csms, tmp_path):
     with anyio.CancelScope() as mains:
-        async with Station(csms.config, Bench(), data_dir=tmp_path) as station:
+        async with Station(csms.config, ShakyHardware(), data_dir=tmp_path) as station:
             await charge(station)
             mains.cancel()
             await anyio.sleep_forever()
     assert not csms.ended()
-    async with Station(csms.config, Bench(), data_dir=tmp_path) as station:
+    async with Station(csms.config, ShakyHardware(), data_dir=tmp_path) as station:
         await station.until("Booted", timeout=5)
         await station.delivered(timeout=5)
         assert [event["transactionInfo"]["stoppedReason"] for event in csms.ended()] == ["PowerLoss"]
 
 
 async def test_a_failing_meter_faults_its_evse_and_the_station_lives_on(csms):
-    hardware = Bench()
+    hardware = ShakyHardware()
     async with Station(csms.config, hardware, data_dir=None) as station:
         await station.until("Booted", timeout=5)
         hardware.broken["meter"] = OSError("no reply")
@@ -131,7 +131,7 @@ async def test_a_failing_meter_faults_its_evse_and_the_station_lives_on(csms):
 async def test_a_setting_that_cannot_be_stored_is_not_acknowledged(csms):
     store = ShakyStore()
     item = {"component": {"name": "OCPPCommCtrlr"}, "variable": {"name": "OfflineThreshold"}, "attributeValue": "7"}
-    async with Station(csms.config, Bench(), data_dir=None, _ports=Ports(store=store)) as station:
+    async with Station(csms.config, ShakyHardware(), data_dir=None, _ports=Ports(store=store)) as station:
         await station.until("Booted", timeout=5)
         await station.delivered(timeout=5)
         store.fill_up()
@@ -142,7 +142,7 @@ async def test_a_setting_that_cannot_be_stored_is_not_acknowledged(csms):
 
 
 async def test_data_transfer_both_ways(csms):
-    async with Station(csms.config, Bench(), data_dir=None) as station:
+    async with Station(csms.config, ShakyHardware(), data_dir=None) as station:
         station.on_data_transfer("org.acme", "Echo", lambda data: data)
         station.on_data_transfer("org.acme", "No", lambda _: DataTransferResult("Rejected", 0))
         station.on_data_transfer("org.acme", "Broken", lambda _: object())
@@ -232,7 +232,7 @@ def test_bad_settings_and_hardware_are_refused_at_once():
     with pytest.raises(ConfigError, match="OfflineThreshold"):
         offline(config=replace(CONFIG, variables={"OCPPCommCtrlr.OfflineThreshold": "-1"}))
     with pytest.raises(TypeError, match="instance"):
-        offline(hardware=Bench)
+        offline(hardware=ShakyHardware)
 
 
 def test_the_blocking_handle_has_all_that_the_station_has():
@@ -287,5 +287,5 @@ def test_the_blocking_handle_serves_many_threads(csms):
 
 def test_the_blocking_handle_raises_what_keeps_it_from_starting(csms, tmp_path):
     (tmp_path / "file").touch()
-    with pytest.raises(StoreError), BlockingStation(csms.config, Bench(), data_dir=tmp_path / "file"):
+    with pytest.raises(StoreError), BlockingStation(csms.config, ShakyHardware(), data_dir=tmp_path / "file"):
         pass

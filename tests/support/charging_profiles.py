@@ -37,7 +37,7 @@ async def composite(s, evse=1, unit="A"):
     return [(each["startPeriod"], each["limit"]) for each in response["schedule"]["chargingSchedulePeriod"]]
 
 
-async def charge(s, evse=1, connector=1):
+async def begin_session(s, evse=1, connector=1):
     """Begin a session with a token of this EVSE's own, whether power follows or not."""
     await s.evse(evse).plug(connector)
     await s.evse(evse).present({"idToken": f"DRIVER{evse}", "type": "ISO14443"})

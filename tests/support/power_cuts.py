@@ -14,8 +14,8 @@ from station.scenario.record import Acted, FrameSent
 from station.scenario.states import Booted
 
 LONG_ENOUGH = 4 * 3600
-TO_RECONNECT = 600
 """For any time that a case gives an update."""
+TO_RECONNECT = 600
 FIRMWARE_ENDS = {"Installed", "DownloadFailed", "InvalidSignature", "InstallationFailed", "InstallVerificationFailed"}
 
 

@@ -47,7 +47,7 @@ class Obstacles:
             raise self.broken[name]
 
 
-class Bench(Hardware, Obstacles):
+class ShakyHardware(Hardware, Obstacles):
     """Records each call, by EVSE, as it begins and as it takes effect."""
 
     def __init__(self):
@@ -104,7 +104,7 @@ class Puppet:
     """Stands in for every core of one station. `replies` maps a kind of input to a function that gives its effects."""
 
     def __init__(self, hardware=None, store=None):
-        self.hardware = hardware or Bench()
+        self.hardware = hardware or ShakyHardware()
         self.store = store or ShakyStore()
         self.inputs = []
         self.replies = {Do: lambda happened: happened.effects}
@@ -140,7 +140,7 @@ class Puppet:
             self.engine = engine_of(self.station)
             async with self.station:
                 await self.rests()
-                if isinstance(self.hardware, Bench):
+                if isinstance(self.hardware, ShakyHardware):
                     self.hardware.begun.clear()
                     self.hardware.done.clear()
                 yield self

@@ -4,13 +4,21 @@ import pytest
 
 from station import StationError
 from station.scenario import ABSENT
-from tests.support.charging_profiles import charge, composite, installed, limits, profile, rate_changes, set_profile
+from tests.support.charging_profiles import (
+    begin_session,
+    composite,
+    installed,
+    limits,
+    profile,
+    rate_changes,
+    set_profile,
+)
 from tests.support.scenarios import scenario
 
 
 @scenario(variables={"LimitChangeSignificance": 10})
 async def test_the_csms_hears_of_changes_once_they_add_up(s):
-    await charge(s)
+    await begin_session(s)
     told = []
     for amperes in (20, 19, 18, 17.9):
         await s.station.set_external_limit(amperes)
@@ -26,7 +34,7 @@ async def test_the_csms_hears_of_changes_once_they_add_up(s):
 
 @scenario(variables={"SmartChargingCtrlr.NotifyChargingLimitWithSchedules": True})
 async def test_a_schedule_suspends_and_resumes(s):
-    await charge(s)
+    await begin_session(s)
     await s.station.set_external_limit({30: 6900, 0: 0}, "W", evse=1, source="SO", duration=60, grid_critical=True)
     periods = [{"startPeriod": 0, "limit": 0}, {"startPeriod": 30, "limit": 6900}]
     await s.expect(
@@ -120,7 +128,7 @@ async def test_a_limit_that_cannot_be_kept_is_an_error(s):
 
 @scenario(variables={"LimitChangeSignificance": 10})
 async def test_power_stays_on_through_small_and_large_changes(s):
-    await charge(s)
+    await begin_session(s)
     for amperes in (31, 20, 19):
         await s.station.set_external_limit(amperes)
         await s.evse().suspend()

@@ -7,7 +7,15 @@ import anyio
 from station import EvseConfig
 from station.scenario import VALID_TOKEN
 from station.scenario.record import HardwareCommanded
-from tests.support.charging_profiles import charge, composite, installed, limits, profile, rate_changes, set_profile
+from tests.support.charging_profiles import (
+    begin_session,
+    composite,
+    installed,
+    limits,
+    profile,
+    rate_changes,
+    set_profile,
+)
 from tests.support.scenarios import scenario
 
 
@@ -29,7 +37,7 @@ async def expect_state(evse, state):
 async def test_the_limit_precedes_power_and_changes_on_time_while_offline(s):
     await set_profile(s, profile({0: 10, 60: 6.5}, schedule={"duration": 100}))
     await s.wait(20.4)
-    await charge(s)
+    await begin_session(s)
     began = s.elapsed
     assert power_and_limits(s) == [(1, 10), (1, "on")]
     async with s.offline():
@@ -46,7 +54,7 @@ async def test_the_limit_precedes_power_and_changes_on_time_while_offline(s):
 @scenario()
 async def test_a_limit_of_zero_suspends(s):
     await set_profile(s, profile({0: 0, 10: 6, 20: 0}))
-    await charge(s)
+    await begin_session(s)
     await expect_state(s.evse(), "SuspendedEVSE")
     assert power_and_limits(s) == [(1, 0)]
     for state in ("Charging", "SuspendedEVSE"):
@@ -60,7 +68,7 @@ async def test_a_limit_of_zero_suspends(s):
 @scenario()
 async def test_a_tx_profile_overrules_the_default_and_ends_with_its_transaction(s):
     await set_profile(s, profile({0: 6, 30: 8}, stackLevel=5))
-    await charge(s)
+    await begin_session(s)
     await s.wait(40)
     own = profile({0: 20, 50: 16}, id=2, purpose="TxProfile", transactionId=s.evse().transaction.id)
     await set_profile(s, own)
@@ -68,7 +76,7 @@ async def test_a_tx_profile_overrules_the_default_and_ends_with_its_transaction(
     await s.wait(10)
     await s.evse().unplug()
     assert [each["id"] for _, each in await installed(s)] == [1]
-    await charge(s)
+    await begin_session(s)
     assert limits(s) == [6, 8, 20, 16, 6]
 
 
@@ -94,7 +102,7 @@ async def test_a_remote_start_brings_its_profile(s):
 @scenario()
 async def test_an_absolute_profile_follows_the_clock(s):
     await set_profile(s, profile(6, start=s.timestamp(3600)))
-    await charge(s)
+    await begin_session(s)
     s.shift_clock(3600)
     await s.call("TriggerMessage", {"requestedMessage": "Heartbeat"}, "Accepted")
     await s.settle()
@@ -104,7 +112,7 @@ async def test_an_absolute_profile_follows_the_clock(s):
 @scenario()
 async def test_profiles_rest_while_smart_charging_is_disabled(s):
     await set_profile(s, profile(6))
-    await charge(s)
+    await begin_session(s)
     await s.configure(SmartChargingEnabled=False)
     await s.call_for_error("SetChargingProfile", {"evseId": 1, "chargingProfile": profile()}, "NotSupported")
     await s.configure(SmartChargingEnabled=True)
@@ -119,10 +127,10 @@ async def test_profiles_rest_while_smart_charging_is_disabled(s):
 async def test_ac_gets_amperes_and_phases_and_dc_gets_watts(s):
     period = {"startPeriod": 0, "limit": 3000, "numberPhases": 1, "phaseToUse": 2}
     await set_profile(s, profile(unit="W", schedule={"chargingSchedulePeriod": [period]}))
-    await charge(s)
+    await begin_session(s)
     await s.evse().expect_command("limit", value=13, unit="A", phases=1, phase_to_use=2)
     await s.evse().unplug()
-    await charge(s, connector=2)
+    await begin_session(s, connector=2)
     await s.evse().expect_command("limit", value=3000, unit="W")
 
 
@@ -130,7 +138,7 @@ async def test_ac_gets_amperes_and_phases_and_dc_gets_watts(s):
 async def test_the_stations_limit_is_shared_and_lowered_before_it_is_raised(s):
     await set_profile(s, profile(16, purpose="ChargingStationMaxProfile", start=s.timestamp()), evse=0)
     for evse in (1, 2, 3):
-        await charge(s, evse)
+        await begin_session(s, evse)
     assert power_and_limits(s) == [(1, 16), (1, "on"), (1, 8), (2, 8), (2, "on"), (3, 0)]
     assert rate_changes(s) == 1
     await expect_state(s.evse(3), "SuspendedEVSE")
@@ -143,8 +151,8 @@ async def test_the_stations_limit_is_shared_and_lowered_before_it_is_raised(s):
 @scenario(evses=2, adjust=configured(max_current=20))
 async def test_an_evse_that_waits_at_zero_gives_up_its_claim_when_the_vehicle_leaves(s):
     await set_profile(s, profile({0: 0, 10: 32}))
-    await charge(s, 1)
-    await charge(s, 2)
+    await begin_session(s, 1)
+    await begin_session(s, 2)
     await s.evse(1).unplug()
     await s.wait(20)
     assert (limits(s, 1), limits(s, 2)) == ([0], [20])
@@ -152,11 +160,11 @@ async def test_an_evse_that_waits_at_zero_gives_up_its_claim_when_the_vehicle_le
 
 @scenario(evses=2, adjust=configured(max_current=40))
 async def test_a_higher_priority_is_served_first_for_that_transaction_alone(s):
-    await charge(s, 1)
+    await begin_session(s, 1)
     s.answer("TransactionEvent", {"chargingPriority": 1}, when={"eventType": "Started"}, times=1)
-    await charge(s, 2)
+    await begin_session(s, 2)
     await s.evse(2).unplug()
-    await charge(s, 2)
+    await begin_session(s, 2)
     assert (limits(s, 1), limits(s, 2)) == ([32, 20, 8, 32, 20], [20, 32, 20])
 
 
@@ -166,15 +174,15 @@ def newest_first(available, demands):
 
 @scenario(evses=2, adjust=configured(max_current=20, sharing_rule=newest_first))
 async def test_the_host_replaces_the_sharing_rule(s):
-    await charge(s, 1)
-    await charge(s, 2)
+    await begin_session(s, 1)
+    await begin_session(s, 2)
     assert (limits(s, 1), limits(s, 2)) == ([20, 0], [20])
 
 
 @scenario(evses=2, adjust=configured(max_current=20, sharing_rule=lambda *_: {1: 20, 2: 20}))
 async def test_a_rule_that_breaks_the_limit_is_overruled(s):
-    await charge(s, 1)
-    await charge(s, 2)
+    await begin_session(s, 1)
+    await begin_session(s, 2)
     assert (limits(s, 1), limits(s, 2)) == ([20, 10], [10])
 
 
@@ -186,9 +194,9 @@ async def test_slow_hardware_lowers_one_limit_before_it_raises_another(s):
         await anyio.sleep(2 if evse == 1 else 0)
         await set_limit(evse, limit)
 
-    await charge(s, 1)
+    await begin_session(s, 1)
     s.hardware.set_limit = slow_at_evse_1
-    await charge(s, 2)
+    await begin_session(s, 2)
     await s.wait(3)
     assert power_and_limits(s) == [(1, 20), (1, "on"), (1, 10), (2, 10), (2, "on")]
 
@@ -200,8 +208,8 @@ async def test_slow_hardware_lowers_one_limit_before_it_raises_another(s):
 )
 async def test_a_vehicle_that_is_away_has_no_share_and_keeps_its_place_in_its_schedule(s):
     await set_profile(s, profile({0: 16, 30: 7}))
-    await charge(s, 1)
-    await charge(s, 2)
+    await begin_session(s, 1)
+    await begin_session(s, 2)
     await s.evse(1).unplug(ev_side=True)
     await s.wait(40)
     await s.evse(1).plug()
@@ -211,7 +219,7 @@ async def test_a_vehicle_that_is_away_has_no_share_and_keeps_its_place_in_its_sc
 @scenario(variables={"TxStopPoint": "ParkingBayOccupancy"})
 async def test_the_end_of_a_tx_profile_raises_no_limit_under_power(s):
     await s.evse().park()
-    await charge(s)
+    await begin_session(s)
     await set_profile(s, profile(6, purpose="TxProfile", transactionId=s.evse().transaction.id))
     await s.evse().leave()
     await s.evse().expect_power(False, within=0)
