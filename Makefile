@@ -1,10 +1,11 @@
 # Every target sets up what it needs in .venv. Only Python 3.11 or later is assumed.
 PYTHON ?= python3
 VENV ?= .venv
+FUZZ_SECONDS ?= 20
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: bench soak fuzz conformance demo test lint pytest cases verify diagrams site mutate wheel
+.PHONY: demo test lint pytest cases verify mutate fuzz soak bench wheel diagrams conformance site
 
 demo: $(VENV)/.base
 	$(BIN)/ocpp-station demo
@@ -20,6 +21,8 @@ lint: $(VENV)/.dev
 pytest: $(VENV)/.dev
 	$(BIN)/pytest -q -n auto
 
+# Longer checks and measurements
+
 cases: $(VENV)/.base
 	$(BIN)/ocpp-station test --real
 
@@ -29,27 +32,30 @@ verify: $(VENV)/.base
 mutate: $(VENV)/.dev
 	@$(BIN)/python -m tools.mutate $(MACHINES)
 
-bench: $(VENV)/.dev
-	@$(BIN)/python -m benchmarks $(FIGURES)
-
-FUZZ_SECONDS ?= 20
-soak: $(VENV)/.dev
-	SOAK=1 $(BIN)/pytest -q -s tests/reliability
-
 fuzz: $(VENV)/.dev
 	FUZZ_SECONDS=$(FUZZ_SECONDS) $(BIN)/pytest -q -n auto tests/fuzz
 
-diagrams: $(VENV)/.dev
-	$(BIN)/ocpp-station diagrams --out diagrams --brief
+soak: $(VENV)/.dev
+	SOAK=1 $(BIN)/pytest -q -s tests/reliability
 
-site: $(VENV)/.dev
-	$(BIN)/ocpp-station diagrams
+bench: $(VENV)/.dev
+	@$(BIN)/python -m benchmarks $(FIGURES)
 
 wheel: | $(BIN)/python
 	$(BIN)/python tools/check_wheel.py
 
+# Generated files
+
+diagrams: $(VENV)/.dev
+	$(BIN)/ocpp-station diagrams --out diagrams --brief
+
 conformance: $(VENV)/.base
 	$(BIN)/python tools/generate_conformance_page.py
+
+site: $(VENV)/.dev
+	$(BIN)/ocpp-station diagrams
+
+# The environment
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
