@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from typing import Any, Final
 
-from statemachines.machines.cable_lock import HOLDING
+from statemachines.machines import cable_lock, session
+from statemachines.machines.signals import Signal
 
 TIME: Final = """
     Clock.monotonic Clock._offset Clock.unconfirmed_since Timer.deadline Meter.read_at Sampling._due AlignedData._due
@@ -27,10 +28,16 @@ WORDING: Final = """
 """These decide what a message says, but not whether one is sent."""
 LEFT_OUT: Final = frozenset((TIME + COUNTERS + WORDING).split())
 
+_LOCKED: Final = (*cable_lock.HOLDING, cable_lock.S.Kept)
+_ENDINGS: Final = {Signal.deauthorized: "refused", session.E.unplugged: "left", Signal.transaction_ended: "left"}
+"""The ends of a session that the cable lock tells from the others."""
+
 IN_CONTEXT: Final[Mapping[str, Callable[[Any], object]]] = {
     # Left over from an earlier session, except while they are read.
-    "Session.ended_by": lambda session: session._evse.lock.state in HOLDING and session.ended_by,
-    "Authorization._last_granted": lambda authorization: authorization.holder,
+    "Session.ended_by": lambda session: session._evse.lock.state in _LOCKED and _ENDINGS.get(session.ended_by),
+    "Authorization._last_granted": lambda authorization: (
+        (holder := authorization.holder) and (holder.token, holder.group, holder.charging_profile)
+    ),
     "Limiter._known": lambda limiter: limiter.state is not limiter.table.initial and limiter._known,
     "Meter.last": lambda meter: meter.last.energy_wh if meter.last else 0,
     "RootFallback._url": lambda roots: roots._fallback and roots._url,
@@ -61,15 +68,27 @@ def _records(store: Any) -> object:
             kept.append(_message(value["action"], value["payload"]))
         elif collection == "transaction":
             kept.append((key, value["evse"]))
-        elif collection not in _BOOKKEEPING:
-            timeless = {n: each for n, each in value.items() if n not in _TIMES} if isinstance(value, dict) else value
+        elif collection == "queue_ended":
+            kept.append(key)
+        elif collection not in _BOOKKEEPING and key not in _BOOKKEEPING:
+            timeless = {n: each for n, each in value.items() if n not in _MOVING} if isinstance(value, dict) else value
             kept.append(frozenset({(collection, key, repr(timeless))}))
     places = [each for each in kept if isinstance(each, frozenset)]
     return frozenset().union(*places), [each for each in kept if not isinstance(each, frozenset)]
 
 
-_BOOKKEEPING: Final = ("security_log", "security", "queue_index", "queue_ended", "boot", "clock")
-_TIMES: Final = ("updated", "expires")
+_BOOKKEEPING: Final = ("security_log", "events_logged", "corrections", "boot", "clock")
+_MOVING: Final = ("updated", "expires", "next", "periodic", "unset_clock")
+
+
+def read_only_at_boot(world: Any) -> object:
+    """The stored boot reason, and how far each stored seqNo is from that of the transaction's last event."""
+    stored, transactions = world.store.values, world.invariants.transactions.open.items()
+    lags = [
+        record["seq_no"] - last.seq_no for id_, last in transactions if (record := stored.get(("transaction", id_)))
+    ]
+    return stored.get(("boot", "reason")), *lags
+
 
 BY_TYPE: Final[Mapping[str, Callable[[Any], object]]] = {
     "datetime": lambda _: None,

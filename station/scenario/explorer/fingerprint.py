@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import deque
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable
 from functools import cache, partial
 from itertools import chain
 from types import MethodType
@@ -56,10 +56,13 @@ class Printer:
     def fingerprint(self, prints: Prints) -> Hashable:
         self._ids = []
         in_context = tuple([self._shape(view()) for view in self._in_context])
-        numbers: dict[str, int] = {}
-        pattern = tuple([numbers.setdefault(each, len(numbers)) for each in chain(*prints.ids, self._ids)])
-        rest = self._keeper.machines(), in_context, pattern
+        rest = self._keeper.machines(), in_context, _pattern(chain(*prints.ids, self._ids))
         return prints.shapes, self._shapes.setdefault(rest, len(self._shapes))
+
+    def fingerprint_of(self, parts: list[int]) -> Hashable:
+        """That of these live parts alone."""
+        shapes, ids = self.prints(self.first, parts)
+        return tuple([shapes[index] for index in parts]), _pattern(chain(*[ids[index] for index in parts]))
 
     def _fields(self, kind: type, fields: Attributes, unread: set[str] | tuple[()] = ()) -> Hashable:
         left_out, views = _rules(kind)
@@ -100,6 +103,12 @@ class Printer:
         if not is_immutable(kind):  # whether two attributes hold the same object is part of the state
             self._ids.append(str(id(value)))
         return self._fields(kind, vars(value) if isinstance(value, Model) else attributes_of(value))
+
+
+def _pattern(ids: Iterable[str]) -> tuple[int, ...]:
+    """Which of the ids are the same."""
+    numbers: dict[str, int] = {}
+    return tuple([numbers.setdefault(each, len(numbers)) for each in ids])
 
 
 @cache

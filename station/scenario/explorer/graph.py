@@ -14,6 +14,7 @@ from station.core.charging.points import StartAndStopPoints
 from station.core.device_model import Variable
 from station.core.device_model import variables as v
 from station.core.step import Core
+from station.scenario.explorer.abstraction import read_only_at_boot
 from station.scenario.explorer.broken import Broken, Invariant
 from station.scenario.explorer.fingerprint import Printer, Prints
 from station.scenario.explorer.searches import Points, Search
@@ -93,27 +94,39 @@ class Graph:
         self._world = World(config, search.delayed, new_core)
         self._keeper = Keeper(self._world)
         self._printer = Printer(self._keeper)
+        self._surroundings = [index for index, part in enumerate(self._keeper.parts) if id(part) not in blank.lasting]
+        self._boots: dict[Hashable, list[Outcome]] = {}
         self.switched_off = Node(self._keeper.first, self._printer.first, steps={SWITCH_ON: ()})
 
     def follow(self, node: Node, step: Step) -> Node | Broken:
         """Where the step leads under the current `setting`."""
-        for asked, answers, target in node.steps[step]:
+        outcomes = node.steps[step]
+        for asked, answers, target in outcomes:
             if self.setting & asked == answers:
                 return target
-        self.asked = 0
-        target = self._run(node, step)
-        node.steps[step] += (Outcome(self.asked, self.setting & self.asked, target),)
-        return target
-
-    def _run(self, node: Node, step: Step) -> Node | Broken:
         self.steps_run += 1
         self._keeper.restore(node.snapshot)
-        try:
-            step.take(self._world)
-        except Broken as broken:
-            return broken.with_traceback(None)
-        except Exception as error:
-            return Broken(Invariant.NO_CRASH, f"{type(error).__name__}: {error}".rstrip(": "))
+        self.asked = 0
+        target = _attempt(step, self._world) or (self._boot(node) if self._world.is_off else self._arrive(node))
+        node.steps[step] = (*outcomes, Outcome(self.asked, self.setting & self.asked, target))
+        return target
+
+    def _boot(self, origin: Node) -> Node | Broken:
+        """A new core knows nothing of the old one, so it is run once for each state of its surroundings."""
+        surroundings = self._printer.fingerprint_of(self._surroundings), read_only_at_boot(self._world)
+        outcomes = self._boots.setdefault(surroundings, [])
+        outcome = next((each for each in outcomes if self.setting & each.asked == each.answers), None)
+        if outcome is None:
+            asked_before, self.asked = self.asked, 0
+            target = _attempt(_BOOT, self._world) or self._arrive(origin)
+            outcomes.append(outcome := Outcome(self.asked, self.setting & self.asked, target))
+            self.asked = asked_before
+        self.asked |= outcome.asked
+        return outcome.target
+
+    def _arrive(self, node: Node) -> Node | Broken:
+        if self._world.is_off:
+            return Broken(Invariant.RECOVERY, "the station reboots as soon as it has started")
         for key in [key for key in self._kernel.timers if key.startswith(self._search.idle_timers)]:
             del self._kernel.timers[key]  # it never falls due, so whether it is set tells no states apart
         changed = self._keeper.changed_since(node.snapshot)
@@ -138,4 +151,15 @@ class Graph:
         )
 
 
+def _attempt(step: Step, world: World) -> Broken | None:
+    try:
+        step.take(world)
+    except Broken as broken:
+        return broken.with_traceback(None)
+    except Exception as error:
+        return Broken(Invariant.NO_CRASH, f"{type(error).__name__}: {error}".rstrip(": "))
+    return None
+
+
 SWITCH_ON = Step("power_cycle")
+_BOOT = Step("switch_on")

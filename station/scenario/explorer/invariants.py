@@ -28,6 +28,11 @@ class Invariants:
         queued = self.transactions.observe(writes, heard.sent)
         self.power.observe(happened, effects, heard, queued)
 
+    def switch_off(self) -> None:
+        """Forget now what the next `Start` would make void."""
+        self.link.switch_off()
+        self.power.switch_off()
+
     @property
     def is_idle_and_connected(self) -> bool:
         """Accepted on an open link, with nothing open or owed, and every connector free and known as Available."""

@@ -98,7 +98,7 @@ class _Run:
                 return
             path = waiting.popleft()
             node = path.node
-            may_overtake = path.overtaken < search.overtaking and node.backlog < search.backlog
+            may_overtake = path.overtaken < search.overtaking or node.backlog < search.backlog
             for step in node.steps:
                 is_free = node.is_calm or step.kind in search.free or node is self._graph.switched_off
                 if not is_free and not may_overtake:
@@ -110,7 +110,7 @@ class _Run:
                     continue
                 if step.kind is not Kind.DRASTIC:
                     self._leads_to[target].append(node)
-                overtaken = 0 if target.is_calm or search.is_unlimited else path.overtaken + (not is_free)
+                overtaken = 0 if target.is_calm else min(path.overtaken + (not is_free), search.overtaking)
                 if overtaken < fewest.get(target, overtaken + 1):
                     fewest[target] = overtaken
                     waiting.append(_Path(target, overtaken, step, path))

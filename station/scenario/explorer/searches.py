@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import combinations
@@ -54,12 +53,12 @@ class Search:
     points: Sequence[Points] = (FACTORY,)
     delayed: tuple[str, ...] = ()
     """What waits for a step of its own. All else is answered at once, and favourably."""
-    overtaking: float = math.inf
+    overtaking: int = 0
     """How many steps may go ahead of what the station waits for, before it is calm again."""
     free: tuple[Kind, ...] = (Kind.AWAITED,)
     """The steps that do not count as going ahead."""
-    backlog: float = math.inf
-    """No step goes ahead while this many calls are owed."""
+    backlog: int = 0
+    """Any number of further steps may go ahead while fewer calls than this are owed."""
     idle_timers: tuple[str, ...] = _ROUTINE
     variables: Mapping[str, Value] = field(default_factory=dict)
     evses: int = 1
@@ -69,13 +68,9 @@ class Search:
     """A search that passes this fails. The usual cause is a new counter or time that `abstraction` does not name."""
 
     @property
-    def is_unlimited(self) -> bool:
-        return self.overtaking == math.inf
-
-    @property
     def bounds(self) -> str:
         limits = {"overtaking": self.overtaking, "backlog": self.backlog}
-        return ", ".join(f"{name} {limit}" for name, limit in limits.items() if limit != math.inf) or "none"
+        return ", ".join(f"{name} {limit}" for name, limit in limits.items() if limit) or "overtaking 0"
 
     def needs(self, points: Points) -> Needs:
         setting = {"TxStartPoint": ",".join(points.start), "TxStopPoint": ",".join(points.stop)}
@@ -93,6 +88,15 @@ _BASICS: Final = [*can.cable(), *can.token()]
 _REMOTE: Final = [*can.remote_start(), *can.remote_stop()]
 _SESSION: Final = [*_BASICS, *can.parking(), *can.pausing(), *_REMOTE, *can.VERDICTS]
 _MISHAPS: Final = [*can.faults(), *can.ERRORS, *can.LINK_LOSS, *can.POWER_CUT, *can.reset("Immediate")]
+_MIGRATION: Final = [
+    *can.profiles((2, 1), (2, 2), (2, 3)),
+    *can.setting("NetworkConfigurationPriority", "2", "2,1"),
+    *can.ATTEMPTS,
+    *can.LINK_LOSS,
+    *can.POWER_CUT,
+    *can.reset("OnIdle"),
+]
+_ANY_ANSWER: Final = (Kind.AWAITED, Kind.FAILURE)
 _ANYONE: Final = {"OfflineTxForUnknownIdEnabled": True}
 _LENIENT: Final = {
     "StopTxOnEVSideDisconnect": False,
@@ -115,24 +119,9 @@ def searches(*, full: bool = False) -> list[Search]:
     """The longest come first, so that processes finish together."""
     points, more = (EVERY_SET, 1) if full else (USUAL, 0)
     both = (FACTORY, _LATE_STOP)
-    offers = [(slot, profile) for slot in (1, 2) for profile in (1, 2, 3)] if full else [(2, 1), (2, 2), (2, 3)]
     chosen = [
-        _points("start and stop points", points, overtaking=0),
-        Search(
-            "migration",
-            [
-                *can.profiles(*offers),
-                *can.setting("NetworkConfigurationPriority", "2", "2,1", *(["1,2"] if full else [])),
-                *can.ATTEMPTS,
-                *can.LINK_LOSS,
-                *(can.POWER_CUT if full else []),
-                *can.reset("OnIdle"),
-            ],
-            delayed=("attempt",),
-            overtaking=0,
-            variables={"NetworkProfileConnectionAttempts": 1 + more},
-            certificates=True,
-        ),
+        _points("start and stop points", points, overtaking=1, backlog=2),
+        _migration("migration", backlog=2 + more),
         Search(
             "slow hardware",
             [*_BASICS, *_REMOTE, *can.slow_hardware(), *can.jamming(), *can.unlocking(), *can.POWER_CUT],
@@ -225,13 +214,32 @@ def searches(*, full: bool = False) -> list[Search]:
     ]
     if not full:
         return chosen
-    chosen = [_points("usual points, overtaken", USUAL, overtaking=1), _two_evses(), *chosen]
-    return [replace(search, most_states=100_000) for search in chosen]
+    wider = [_two_evses(), _points("usual points, further", USUAL, overtaking=2, backlog=3), _more_slots()]
+    return [replace(search, most_states=100_000) for search in (*wider, *chosen)]
 
 
-def _points(name: str, points: Sequence[Points], overtaking: int) -> Search:
-    free = (Kind.AWAITED,) if overtaking else (Kind.AWAITED, Kind.FAILURE)
-    return Search(name, [*_SESSION, *_MISHAPS], points, ("verdicts",), overtaking, free, variables=_NO_CACHE)
+def _points(name: str, points: Sequence[Points], overtaking: int, backlog: int) -> Search:
+    steps = [*_SESSION, *_MISHAPS]
+    return Search(name, steps, points, ("verdicts",), overtaking, _ANY_ANSWER, backlog, variables=_NO_CACHE)
+
+
+def _migration(name: str, backlog: int) -> Search:
+    return Search(
+        name,
+        [*_MIGRATION, *can.ACCEPT, *can.BOOT_REFUSALS, *can.ERRORS],
+        delayed=("attempt", "BootNotification"),
+        overtaking=1,
+        free=_ANY_ANSWER,
+        backlog=backlog,
+        variables={"NetworkProfileConnectionAttempts": 1},
+        certificates=True,
+        most_states=30_000,
+    )
+
+
+def _more_slots() -> Search:
+    steps = [*_MIGRATION, *can.profiles((1, 2)), *can.setting("NetworkConfigurationPriority", "1,2")]
+    return Search("migration, both slots", steps, delayed=("attempt",), overtaking=1, backlog=2, certificates=True)
 
 
 def _two_evses() -> Search:

@@ -84,11 +84,15 @@ class LinkWatch:
                 self._close()
         return Heard(answered, obeyed, sent)
 
+    def switch_off(self) -> None:
+        self._close()
+        self.registration = self.registered_at = None
+        self.statuses = dict.fromkeys(self.statuses)
+
     def _take(self, happened: Input, now: float) -> None:
         match happened:
             case Start():
-                self._close()
-                self.registration = self.registered_at = None
+                self.switch_off()
             case LinkOpened() if self.target:
                 self.is_open, self.strongest = True, max(self.strongest, self.target[1])
                 if self.registered_at != self.target:  # another CSMS has yet to accept the station

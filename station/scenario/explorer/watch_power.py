@@ -98,6 +98,11 @@ class PowerWatch:
                 self._check_supply(evse)
                 self._check_session(evse)
 
+    def switch_off(self) -> None:
+        self._cut_all()
+        for outlet in self.outlets.values():
+            outlet.connected = outlet.suspended = outlet.faulted = False
+
     def _is_on(self, variable: Any) -> bool:
         return self.settings[variable.name] == "true"
 
@@ -108,9 +113,7 @@ class PowerWatch:
 
     def _take(self, happened: inputs.Input) -> None:
         if isinstance(happened, inputs.Start):
-            self._cut_all()
-            for outlet in self.outlets.values():
-                outlet.connected = outlet.suspended = outlet.faulted = False
+            self.switch_off()
             for report in happened.present:
                 self._take(report)
         elif (evse := getattr(happened, "evse", None)) is not None:
@@ -187,7 +190,8 @@ class PowerWatch:
         outlet.revoke()
         if told.type == "NoAuthorization" or self._is_backed(token, heard):
             outlet.holder = token
-            mine = (id_ for id_, each in self.reservations.items() if each in ((told.evse, token), (None, token)))
+            here_first = ((told.evse, token), (None, token))
+            mine = (id_ for wanted in here_first for id_, each in self.reservations.items() if each == wanted)
             self.reservations.pop(next(mine, -1), None)
 
     def _is_backed(self, token: str, heard: Heard) -> bool:

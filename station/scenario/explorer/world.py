@@ -69,6 +69,7 @@ class World:
     def __init__(
         self, config: Config, delayed: Collection[str] = (), new_core: Callable[[], Core] | None = None
     ) -> None:
+        """Given `new_core`, the world stops at each reboot, until `switch_on` is called."""
         self.config = config
         self.delayed = frozenset(delayed)
         self.invariants = Invariants(config)
@@ -78,6 +79,8 @@ class World:
         self.now = 0.0
         self._began = datetime.now(UTC).replace(hour=12, minute=0, second=0, microsecond=0)
         self._entropy = Entropy()
+        self.is_off = False
+        self._stays_off = new_core is not None
         self._new_core = new_core or (lambda: Core(config, HARDWARE))
         self._due: list[inputs.Input] = []
         self.core = self._new_core()
@@ -101,7 +104,11 @@ class World:
 
     def power_cycle(self) -> None:
         """Start from what was committed. This is also the first step of every run."""
-        self._happen(self._restart())
+        self._switch_off()
+        self._happen(self._next_at_once())
+
+    def switch_on(self) -> None:
+        self._happen(self._start())
 
     def timer(self, key: str) -> None:
         """Any timer may fall due next, whichever others are set."""
@@ -203,8 +210,7 @@ class World:
         vars(self.places[report.evse]).update(changes)
         self._happen(report)
 
-    def _happen(self, first: inputs.Input) -> None:
-        happened: inputs.Input | None = first
+    def _happen(self, happened: inputs.Input | None) -> None:
         for _ in range(_MOST_INPUTS):
             if happened is None:
                 return
@@ -229,9 +235,11 @@ class World:
             case effects.Disconnect():
                 self.link = "down"
             case effects.Reboot():
-                self._due = [self._restart()]
+                self._switch_off()
 
     def _next_at_once(self) -> inputs.Input | None:
+        if self.is_off:
+            return None if self._stays_off else self._start()
         if self._due:
             return self._due.pop(0)
         for evse, place in self.places.items():
@@ -244,11 +252,16 @@ class World:
             return self._answer("Accepted")
         return None
 
-    def _restart(self) -> inputs.Start:
-        self.core, self.link, self._due = self._new_core(), "down", []
+    def _switch_off(self) -> None:
+        self.is_off, self.link, self._due = True, "down", []
+        self.invariants.switch_off()
+        for place in self.places.values():
+            place.commands = ()
+
+    def _start(self) -> inputs.Start:
+        self.is_off, self.core = False, self._new_core()
         present: list[inputs.Input] = []
         for evse, place in self.places.items():
-            place.commands = ()
             lasting = (inputs.Faulted(evse), inputs.Parked(evse), inputs.Suspended(evse), inputs.Plugged(evse))
             holds = (place.faulted, place.parked, place.suspended, place.connected)
             present += [report for report, held in zip(lasting, holds, strict=True) if held]

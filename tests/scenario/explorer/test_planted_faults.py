@@ -56,6 +56,11 @@ def skip_a_number(_, draft):
     draft.transaction.seq_no += 1
 
 
+def store_an_old_number(journal, transaction):
+    if not journal._evse.bay.vehicle_ready and (record := journal.kernel.writes.get(("transaction", transaction.id))):
+        record["seq_no"] -= 1
+
+
 def send_again(delivery):
     send = delivery.kernel.effects[-1]
     if send.frame.action == "Authorize":
@@ -96,6 +101,11 @@ FAULTS = {
         Invariant.TRANSACTION,
         small([*SESSION, *can.slow_hardware()], "hardware"),
         after(Journal, "_queue", skip_a_number),
+    ),
+    "a seqNo is stored wrong in one state": (
+        Invariant.TRANSACTION,
+        small([*SESSION, *can.pausing(), *can.POWER_CUT]),
+        after(Journal, "_store_record", store_an_old_number),
     ),
     "a call goes twice": (Invariant.ONE_CALL, small(SESSION), after(Delivery, "send_next", send_again)),
     "pending counts as accepted": (

@@ -68,7 +68,7 @@ def test_an_attribute_that_nobody_named_tells_states_apart(monkeypatch):
     assert not explore(SMALL).exhaustive
 
 
-@pytest.mark.parametrize("name", ["start and stop points", "slow hardware", "offline"])
+@pytest.mark.parametrize("name", ["start and stop points", "migration", "slow hardware", "offline"])
 def test_a_walk_through_the_shared_graph_agrees_with_a_core_that_is_never_copied(name):
     """This holds the copying, the merging and the sharing between settings to the plain core."""
     search = next(each for each in searches() if each.name == name)
@@ -88,6 +88,27 @@ def test_a_walk_through_the_shared_graph_agrees_with_a_core_that_is_never_copied
                 each.state for each in world.core.machines()
             )
             step = chance.choice(list(node.steps))
+
+
+@pytest.mark.parametrize(("overtaking", "backlog", "ahead"), [(0, 0, 0), (1, 0, 1), (2, 0, 2), (0, 3, 2), (3, 1, 3)])
+def test_a_step_goes_ahead_while_either_bound_allows_it(overtaking, backlog, ahead, monkeypatch):
+    """Each power cut before the link opens leaves one more security event owed."""
+    owed, usual = [], World.accept_attempt
+
+    def accept_attempt(world):
+        owed.append(world.core.backlog())
+        usual(world)
+
+    monkeypatch.setattr(World, "accept_attempt", accept_attempt)
+    steps = [*can.ATTEMPTS, *can.POWER_CUT]
+    assert explore(Search("cuts", steps, delayed=("attempt",), overtaking=overtaking, backlog=backlog)).exhaustive
+    assert max(owed) == 1 + ahead
+
+
+def test_a_driver_with_two_reservations_uses_the_one_that_names_the_evse():
+    steps = [*can.cable(2), *can.token(evse=2), *can.reserving(None), *can.reserving(2)]
+    found = explore(replace(SMALL, steps=steps, evses=2))
+    assert found.exhaustive and not found.violations
 
 
 def test_the_command_prints_one_object(monkeypatch, capsys):
