@@ -17,7 +17,7 @@ from station.ocpp import frames
 from station.ocpp.actions import FROM_CSMS
 from station.ocpp.masking import mask_text
 from station.ocpp.times import format_time, parse_time
-from station.runtime import pem_files
+from station.runtime.config import pem_files
 from station.runtime.config.file import load_config
 from station.runtime.trace import codec
 from station.runtime.trace.reader import read_trace
