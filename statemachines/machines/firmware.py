@@ -31,8 +31,10 @@ class E(Event):
 
 class F(Fact):
     may_cancel = "FirmwareCtrlr.AllowCancel"
-    due = "the time for what is scheduled has come"
-    blocked = "a transaction, or a reset, keeps what is scheduled from beginning"
+    download_due = "retrieveDateTime has come"
+    download_blocked = "a transaction runs, and FirmwareCtrlr.DownloadWhileCharging is false"
+    install_due = "installDateTime has come"
+    install_blocked = "a reset is under way, or a transaction runs that the reboot would end"
     sessions_allowed = "AllowNewSessionsPendingFirmwareUpdate"
     may_retry = "the request's retries are not used up"
     signed = "the signature is that of the downloaded image, by the signing certificate"
@@ -50,8 +52,8 @@ class Do(Effect):
     refuse = "answer Rejected"
     adopt = "make the request the update under way"
     check = "see whether there is anything to wait for"
-    await_time = "check again at the scheduled time"
-    report_scheduled = "send DownloadScheduled or InstallScheduled, once"
+    await_download = "send DownloadScheduled, once, and check again at retrieveDateTime"
+    await_install = "send InstallScheduled, once, and check again at installDateTime"
     hold_evses = "let no new session begin, and make idle connectors Unavailable"
     release_evses = "lift that hold"
     download = "send Downloading, once, and make an attempt"
@@ -67,13 +69,15 @@ class Do(Effect):
     discard = "stop the download, and delete the image"
 
 
-SCHEDULED = (S.DownloadScheduled, S.InstallScheduled)
-CANCELABLE = (*SCHEDULED, S.Downloading, S.AwaitingRetry)
+CANCELABLE = (S.DownloadScheduled, S.InstallScheduled, S.Downloading, S.AwaitingRetry)
 CHECK = (E.check, Signal.evse_idle)
 PROGRESS = (E.check, Signal.outbox_drained, Signal.link_down)
-READY = F.due & ~F.blocked
-DRAINING = F.due & F.blocked & ~F.sessions_allowed
-WAITING = ~F.due | (F.blocked & F.sessions_allowed)
+DOWNLOAD_WAITS = ~F.download_due | (F.download_blocked & F.sessions_allowed)
+DOWNLOAD_DRAINS = F.download_due & F.download_blocked & ~F.sessions_allowed
+DOWNLOAD_READY = F.download_due & ~F.download_blocked
+INSTALL_WAITS = ~F.install_due | (F.install_blocked & F.sessions_allowed)
+INSTALL_DRAINS = F.install_due & F.install_blocked & ~F.sessions_allowed
+INSTALL_READY = F.install_due & ~F.install_blocked
 AGAIN = F.image_lost & F.tries_left
 BEGIN = [Do.adopt, Do.check]
 GIVE_UP = [Do.discard, Do.release_evses]
@@ -87,16 +91,18 @@ FIRMWARE = Table(name="firmware", per="station", initial=S.Idle, final=(S.Reboot
     Row(CANCELABLE,           E.requested,        F.may_cancel,                       S.DownloadScheduled, [Do.accept_canceled, *GIVE_UP, *BEGIN],                 "L01.FR.24"),
     Row(CANCELABLE,           E.requested,        ~F.may_cancel,                      STAY,                [Do.refuse],                                            "L01.FR.27"),
     Row(ELSEWHERE,            E.requested,        ALWAYS,                             STAY,                [Do.refuse],                                            "L01.FR.27"),
-    Row(SCHEDULED,            CHECK,              WAITING,                            STAY,                [Do.report_scheduled, Do.release_evses, Do.await_time], "L01.FR.13 L01.FR.16"),
-    Row(SCHEDULED,            CHECK,              DRAINING,                           STAY,                [Do.report_scheduled, Do.hold_evses],                   "L01.FR.06 L01.FR.07 L01.FR.34"),
-    Row(S.DownloadScheduled,  CHECK,              READY,                              S.Downloading,       [Do.download],                                          "L01.FR.01"),
+    Row(S.DownloadScheduled,  CHECK,              DOWNLOAD_WAITS,                     STAY,                [Do.await_download, Do.release_evses],                  "L01.FR.13"),
+    Row(S.DownloadScheduled,  CHECK,              DOWNLOAD_DRAINS,                    STAY,                [Do.await_download, Do.hold_evses],                     "L01.FR.07 L01.FR.13"),
+    Row(S.DownloadScheduled,  CHECK,              DOWNLOAD_READY,                     S.Downloading,       [Do.download],                                          "L01.FR.01"),
     Row(S.Downloading,        E.download_failed,  F.may_retry,                        S.AwaitingRetry,     [Do.await_retry],                                       "L01.FR.30"),
     Row(S.AwaitingRetry,      E.retry_due,        ALWAYS,                             S.Downloading,       [Do.download],                                          "L01.FR.30"),
     Row(S.Downloading,        E.download_failed,  ~F.may_retry,                       S.Idle,              [Do.report_download_failed, Do.release_evses],          "L01.FR.30"),
     Row(S.Downloading,        E.downloaded,       ~F.signed,                          S.Idle,              [Do.report_invalid_signature, *GIVE_UP],                "L01.FR.03 L01.FR.04"),
     Row(S.Downloading,        E.downloaded,       F.signed,                           S.InstallScheduled,  [Do.report_verified, Do.check],                         "L01.FR.04 L01.FR.12"),
-    Row(S.InstallScheduled,   CHECK,              READY & F.needs_reboot,             S.Installing,        [Do.hold_evses, Do.install],                            "L01.FR.05 L01.FR.33"),
-    Row(S.InstallScheduled,   CHECK,              READY & ~F.needs_reboot,            S.Installing,        [Do.release_evses, Do.install],                         "L01.FR.05"),
+    Row(S.InstallScheduled,   CHECK,              INSTALL_WAITS,                      STAY,                [Do.await_install, Do.release_evses],                   "L01.FR.16"),
+    Row(S.InstallScheduled,   CHECK,              INSTALL_DRAINS,                     STAY,                [Do.await_install, Do.hold_evses],                      "L01.FR.06 L01.FR.07 L01.FR.34"),
+    Row(S.InstallScheduled,   CHECK,              INSTALL_READY & F.needs_reboot,     S.Installing,        [Do.hold_evses, Do.install],                            "L01.FR.05 L01.FR.33"),
+    Row(S.InstallScheduled,   CHECK,              INSTALL_READY & ~F.needs_reboot,    S.Installing,        [Do.release_evses, Do.install],                         "L01.FR.05"),
     Row(S.Installing,         E.installed,        F.needs_reboot,                     S.Rebooting,         [Do.report_rebooting, Signal.reboot_for_firmware],      "L01.FR.32"),
     Row(S.Installing,         E.installed,        ~F.needs_reboot,                    S.Reconnecting,      [Do.adopt_version, Signal.reset_allowed, Do.check],     "L01.FR.28"),
     Row(S.Reconnecting,       PROGRESS,           ~F.delivering,                      S.Idle,              [Signal.reconnect_wanted, *SUCCEED],                    "L01.FR.28 L01.FR.31"),

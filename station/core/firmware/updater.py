@@ -113,12 +113,16 @@ class Updater(Driver):
     def may_cancel(self) -> bool:
         return self.value(v.FirmwareAllowCancel)
 
-    def due(self) -> bool:
-        return self._seconds_left() < 0.001
+    def download_due(self) -> bool:
+        return not self._seconds_until(self._update.retrieve_at)
 
-    def blocked(self) -> bool:
-        if self.state is S.DownloadScheduled:
-            return self._evses.busy() and not self.value(v.FirmwareDownloadWhileCharging)
+    def download_blocked(self) -> bool:
+        return self._evses.busy() and not self.value(v.FirmwareDownloadWhileCharging)
+
+    def install_due(self) -> bool:
+        return not self._seconds_until(self._update.install_at)
+
+    def install_blocked(self) -> bool:
         return self._reset.is_going_down or (self._evses.busy() and self.needs_reboot())
 
     def sessions_allowed(self) -> bool:
@@ -169,12 +173,11 @@ class Updater(Driver):
     def check(self) -> None:
         self.post(E.check)
 
-    def await_time(self) -> None:
-        if not self.due():
-            self.after(self._seconds_left(), E.check)
+    def await_download(self) -> None:
+        self._await("DownloadScheduled", self._update.retrieve_at)
 
-    def report_scheduled(self) -> None:
-        self._report("DownloadScheduled" if self.state is S.DownloadScheduled else "InstallScheduled")
+    def await_install(self) -> None:
+        self._await("InstallScheduled", self._update.install_at)
 
     def hold_evses(self) -> None:
         self._evses.hold("firmware", unavailable=True)
@@ -238,9 +241,15 @@ class Updater(Driver):
             return str(error)
         return None
 
-    def _seconds_left(self) -> float:
-        moment = self._update.retrieve_at if self.state is S.DownloadScheduled else self._update.install_at
-        return self.kernel.clock.monotonic_at(moment) - self.kernel.clock.monotonic
+    def _await(self, status: m.FirmwareStatusEnum, moment: float) -> None:
+        self._report(status)
+        if seconds := self._seconds_until(moment):
+            self.after(seconds, E.check)
+
+    def _seconds_until(self, moment: float) -> float:
+        """0 once it has come, to the millisecond."""
+        seconds = self.kernel.clock.monotonic_at(moment) - self.kernel.clock.monotonic
+        return seconds if seconds >= 0.001 else 0
 
     def _note(self, **changes: Any) -> None:
         self._update = self._update._replace(**changes)

@@ -64,6 +64,16 @@ async def test_new_sessions_can_be_allowed_while_it_waits(s):
     await statuses(s, request_id, *VERIFIED, "InstallScheduled", "Installing")
 
 
+@updating(evses=2, variables=IDLE_DOWNLOAD)
+async def test_sessions_can_be_allowed_while_the_download_waits(s):
+    await s.reach(EnergyTransferStarted)
+    request_id = await ask(s)
+    await statuses(s, request_id, "DownloadScheduled")
+    await s.expect_status("Unavailable", evse=2)
+    await s.configure({"ChargingStation.AllowNewSessionsPendingFirmwareUpdate": True})
+    await s.expect_status("Available", evse=2, within=1)
+
+
 @updating(evses=2)
 async def test_canceling_gives_the_evses_back(s):
     await s.reach(EnergyTransferStarted)
