@@ -121,7 +121,7 @@ def searches(*, full: bool = False) -> list[Search]:
     both = (FACTORY, _LATE_STOP)
     chosen = [
         _points("start and stop points", points, overtaking=1, backlog=2),
-        _migration("migration", backlog=2 + more),
+        _migration("migration", backlog=2),
         Search(
             "slow hardware",
             [*_BASICS, *_REMOTE, *can.slow_hardware(), *can.jamming(), *can.unlocking(), *can.POWER_CUT],
@@ -214,7 +214,7 @@ def searches(*, full: bool = False) -> list[Search]:
     ]
     if not full:
         return chosen
-    wider = [_two_evses(), _points("usual points, further", USUAL, overtaking=2, backlog=3), _more_slots()]
+    wider = [*_two_evses(), _points("usual points, further", USUAL, overtaking=2, backlog=3), _more_slots()]
     return [replace(search, most_states=100_000) for search in (*wider, *chosen)]
 
 
@@ -242,26 +242,19 @@ def _more_slots() -> Search:
     return Search("migration, both slots", steps, delayed=("attempt",), overtaking=1, backlog=2, certificates=True)
 
 
-def _two_evses() -> Search:
-    steps = [
+def _two_evses() -> list[Search]:
+    drivers = [
         *can.cable(1),
         *can.cable(2),
         *can.token(DRIVER, 1),
         *can.token(STRANGER, 2),
-        *can.token(STRANGER, 1),
         *can.remote_start(DRIVER, None),
-        *can.remote_stop(),
-        *can.reserving(2),
-        *can.reserving(None),
         *can.faults(2),
-        *can.VERDICTS,
-        *can.LINK_LOSS,
         *can.POWER_CUT,
-        *can.reset("OnIdle"),
     ]
-    return Search(
+    sessions = Search(
         "two EVSEs",
-        steps,
+        [*drivers, *can.remote_stop(), *can.VERDICTS, *can.LINK_LOSS, *can.reset("OnIdle")],
         (FACTORY, _LATE_STOP),
         ("verdicts",),
         overtaking=1,
@@ -269,3 +262,5 @@ def _two_evses() -> Search:
         variables=_ANYONE | _NO_CACHE,
         evses=2,
     )
+    reserving = [*drivers, *can.token(STRANGER, 1), *can.reserving(2), *can.reserving(None)]
+    return [sessions, replace(sessions, name="two EVSEs, reserved", steps=reserving, delayed=(), overtaking=0)]
