@@ -23,8 +23,6 @@ from station.simulator.fleet.roster import Roster
 
 _MAX_COUNT: Final = 1_000_000
 _MAX_RAMP: Final = 1_000_000
-_GC_THRESHOLD: Final = 10_000
-"""At Python's own, a sixth of a large fleet's time goes on searching live stations for garbage."""
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -59,10 +57,15 @@ def main(arguments: Namespace) -> int:
         output.note("warning", caution)
     handler = LogHandler(output, logging.WARNING)
     handler.addFilter(OnceEach())
-    gc.set_threshold(_GC_THRESHOLD)
+    _collect_rarely(arguments.count)
     with handler:
         anyio.run(_run, fleet, output, arguments.quiet)
     return FAILURE if fleet.has_failed else SUCCESS
+
+
+def _collect_rarely(count: int) -> None:
+    """A full garbage collection halts a large fleet for seconds, so it waits for some 1,000 new objects a station."""
+    gc.set_threshold(10_000, 10, max(10, count // 100))
 
 
 async def _run(fleet: Fleet, output: Output, quiet: bool) -> None:
