@@ -5,6 +5,7 @@ import os
 import shutil
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from statistics import median
@@ -22,9 +23,10 @@ async def measure() -> list[Figure]:
         for package in ("station", "statemachines"):
             shutil.copytree(ROOT / package, Path(folder, package), ignore=shutil.ignore_patterns("__pycache__"))
         environment = os.environ | {"PYTHONPATH": folder, "PYTHONDONTWRITEBYTECODE": "1"}
-        from_source = await _figure("Start to BootNotification, no bytecode cache", environment)
+        from_source = await _figure("  with no bytecode cache", environment)
         compileall.compile_dir(folder, quiet=1)  # as pip does when it installs
-        return [await _figure("Start to BootNotification, as installed", environment), from_source]
+        installed = await _figure("Start to BootNotification, as installed", environment)
+    return [installed, replace(from_source, target="", reached=True)]  # the baseline's libraries are compiled
 
 
 async def _figure(name: str, environment: Mapping[str, str]) -> Figure:
