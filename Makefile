@@ -4,6 +4,7 @@ VENV ?= .venv
 FUZZ_SECONDS ?= 20
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+COMPILE := $(BIN)/python -m compileall -q station statemachines
 
 .PHONY: demo test lint pytest cases verify mutate fuzz soak bench wheel diagrams conformance site
 
@@ -62,8 +63,10 @@ $(BIN)/python:
 
 $(VENV)/.base: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) --editable .
+	$(COMPILE)
 	@touch $@
 
 $(VENV)/.dev: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) --editable '.[dev]'
+	$(COMPILE)
 	@touch $@ $(VENV)/.base
