@@ -121,7 +121,7 @@ def searches(*, full: bool = False) -> list[Search]:
     both = (FACTORY, _LATE_STOP)
     chosen = [
         _points("start and stop points", points, overtaking=1, backlog=2),
-        _migration("migration", backlog=2),
+        _migration("migration", backlog=1 + more),
         Search(
             "slow hardware",
             [*_BASICS, *_REMOTE, *can.slow_hardware(), *can.jamming(), *can.unlocking(), *can.POWER_CUT],
