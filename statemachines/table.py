@@ -65,12 +65,16 @@ class NoRowError(Exception):
 
 
 class Instance:
-    """One running machine. Only `Table.fire` changes it."""
+    """One running machine. Only `Table.fire` moves it on."""
 
     __slots__ = ("state",)
 
     def __init__(self, state: State) -> None:
         self.state = state
+
+    def rewind(self, reached: State) -> None:
+        """Go back to a state that rows had reached, to try another event from there. For a search, not a station."""
+        self.state = reached
 
 
 class _Firing:

@@ -44,8 +44,9 @@ def test_the_search_finds_each_way_to_set_a_state(source):
 
 def test_the_station_sets_no_state():
     sources = {path.relative_to(PACKAGE): path.read_text(encoding="utf-8") for path in PACKAGE.rglob("*.py")}
-    # The one exception: the state explorer puts back states that rows had reached, when it restores a snapshot.
-    setters = [path.as_posix() for path, source in sources.items() for _ in offences(source)]
-    assert setters == ["scenario/explorer/snapshots.py"]
+    assert [path.as_posix() for path, source in sources.items() if offences(source)] == []
+    # Only the state explorer goes back to states that rows had reached.
+    rewinding = [path.as_posix() for path, source in sources.items() if ".rewind" in source]
+    assert rewinding == ["scenario/explorer/snapshots.py"]
     # A machine is started once, so nothing can put it back to its initial state either.
     assert [path.as_posix() for path, source in sources.items() if "._instance" in source] == ["core/kernel/block.py"]

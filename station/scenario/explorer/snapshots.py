@@ -84,7 +84,7 @@ class Keeper:
             live.clear()
             live.update(restored)
         for index in compress(count(), map(ne, self.machines(), snapshot.machines)):
-            self._machines[index].state = snapshot.machines[index]
+            self._machines[index].rewind(snapshot.machines[index])
 
     def _merged(self, old: Attributes, new: Attributes, copy: Copy) -> Attributes:
         """Equal to `new`, and sharing nothing mutable with it."""
