@@ -3,7 +3,7 @@
 from enum import auto
 
 from statemachines import ALWAYS, ELSEWHERE, STAY, Broadcast, Effect, Event, Fact, Ignore, Row, State, Table
-from statemachines.machines.signals import Signal
+from statemachines.machines.signals import ABORTS, Signal
 
 
 class S(State):
@@ -48,12 +48,7 @@ STOPS = (
     Signal.master_pass,
     Signal.deauthorized,
     Signal.connect_timed_out,
-    Signal.faulted,
-    Signal.lock_failed,
-    Signal.service_withdrawn,
-    Signal.reset_immediately,
-    Signal.shutting_down,
-    Signal.restarting,
+    *ABORTS,
     Signal.transaction_ended,
 )
 SERVICE = (Signal.service_changed, Signal.status_changed)

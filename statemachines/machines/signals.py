@@ -64,3 +64,14 @@ class Signal(Broadcast):
 
     # Smart charging
     charging_rate_changed = "an external limit or sharing changed the limit significantly"
+
+
+ABORTS = (
+    Signal.faulted,
+    Signal.lock_failed,
+    Signal.service_withdrawn,
+    Signal.reset_immediately,
+    Signal.shutting_down,
+    Signal.restarting,
+)
+"""These end a session and its transaction alike, whatever TxStopPoint says."""

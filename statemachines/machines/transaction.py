@@ -6,7 +6,7 @@ TxStartPoint and TxStopPoint are facts. Whatever TxStartPoint says, energy never
 from enum import auto
 
 from statemachines import ALWAYS, ELSEWHERE, STAY, Broadcast, Effect, Event, Fact, Ignore, Row, State, Table
-from statemachines.machines.signals import Signal
+from statemachines.machines.signals import ABORTS, Signal
 
 
 class S(State):
@@ -50,14 +50,6 @@ UNPOWERED = (S.Idle, S.EVConnected)
 OPEN = (*UNPOWERED, *POWERED)
 BEFORE_CABLE = (Signal.vehicle_arrived, Signal.authorized, Signal.power_ready)
 STOP_ASKED = (Signal.stop_authorized, Signal.master_pass, Signal.remote_stop)
-ABORTS = (
-    Signal.faulted,
-    Signal.lock_failed,
-    Signal.service_withdrawn,
-    Signal.reset_immediately,
-    Signal.shutting_down,
-    Signal.restarting,
-)
 NEWS = (Signal.unlock_commanded, Signal.charging_rate_changed)
 START = [Do.started]
 END: list[Effect | Broadcast] = [Do.ended, Signal.transaction_ended]
