@@ -147,7 +147,7 @@ class Delivery(Driver):
         self.after(self._failures * self.value(v.MessageAttemptIntervalTransactionEvent), E.retry_due)
 
     def reset_attempts(self) -> None:
-        self._failures = -1
+        self._failures = -1  # so that the failure of the call in flight counts as none
 
     def allow_retry(self) -> None:
         self._head_must_wait = False

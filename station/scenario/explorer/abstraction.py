@@ -10,7 +10,7 @@ from statemachines.machines.signals import Signal
 
 TIME: Final = """
     Clock.monotonic Clock._offset Clock.unconfirmed_since Timer.deadline Meter.read_at Sampling._due AlignedData._due
-    Circuits._ready_since Inbound._paid_up_at OpenTransaction.started Draft.at Entry.updated Connection._doublings
+    Circuits._ready_since Inbound._paid_up_at Draft.at Entry.updated Connection._doublings
     Renewal._began_at Timekeeping._started Timekeeping._host_at_start Timekeeping._remembered
     World.now LinkWatch.sent_at Question.at
 """
